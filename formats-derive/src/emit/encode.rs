@@ -1,0 +1,255 @@
+//! The writer.
+
+use proc_macro2::TokenStream;
+
+use super::checks::{Checks, opening_orders};
+use super::codec::{Emitter, prefix, step};
+use super::header::{Derive, Header};
+use super::scope::{Scope, Side, numbered};
+use super::select::{select, tag_value};
+use super::solve::Solver;
+use crate::model::body::{Body, Frame};
+use crate::model::codec::{Direction, Step};
+use crate::model::field::{Derivation, Role};
+use crate::model::types;
+use crate::model::variant::{Enum, Tag, Variant};
+use crate::model::{Container, Data};
+
+pub fn encode(container: &Container) -> syn::Result<TokenStream> {
+    let header = Header::new(container, Derive::Encode);
+    let (context, scope) = (&header.context, Scope::new(Side::Write, &container.context));
+    let arguments = code!(&self, __writer: &mut __formats::Writer<'_, impl __formats::Sink>, __context: &mut #context);
+    let mut by_tag = TokenStream::new();
+    let write = match &container.data {
+        Data::Struct(body) | Data::Converted(body) => {
+            let pattern = if matches!(container.data, Data::Struct(_)) {
+                destructure(code!(Self), body)
+            } else {
+                code!(__stored0)
+            };
+            let solver = Solver::new(scope.of(body), body);
+            let write = write_body(body, scope, &solver, solver.statements());
+            code!(let #pattern = self; #write)
+        }
+        Data::Enum(data) if data.tag.is_none() => write_enum(data, scope)?,
+        Data::Enum(data) => {
+            let (head, write) =
+                (header.implement(code!(__p::EncodeVariant<#context>)), write_enum(data, scope)?);
+            by_tag = code! {
+                #head {
+                    #[inline(always)]
+                    fn write_variant(#arguments, __place: __p::TagPlace) -> __formats::Result<()> {
+                        #write
+                    }
+                }
+            };
+            by_tag.extend(tagged(data, &header));
+            code!(__p::EncodeVariant::write_variant(self, __writer, __context, __p::TagPlace::Here))
+        }
+    };
+    let head = header.implement(code!(__formats::Encode<#context>));
+    Ok(code! {
+        #head {
+            #[inline]
+            fn write(#arguments) -> __formats::Result<()> {
+                #write
+            }
+        }
+        #by_tag
+    })
+}
+
+fn destructure(path: TokenStream, body: &Body) -> TokenStream {
+    let stored = body.fields.iter().enumerate().filter_map(|(index, field)| {
+        let (member, variable) = (field.member.as_ref()?, numbered("stored", index));
+        Some(code!(#member: #variable))
+    });
+    code!(#path { #(#stored),* })
+}
+
+/// The impl of `Tagged`, unless some variant's tag is known only on writing.
+fn tagged(data: &Enum, header: &Header) -> Option<TokenStream> {
+    let arm = |variant: &Variant| {
+        let name = &variant.name;
+        if let Tag::One(tag) = &variant.tag {
+            let tag = tag_value(tag);
+            return Some(code!(Self::#name { .. } => #tag));
+        }
+        let holder = variant.body.fields.first()?.member.as_ref()?;
+        Some(code!(Self::#name { #holder: __tag, .. } => __tag))
+    };
+    let arms = data.variants.iter().map(arm).collect::<Option<Vec<_>>>()?;
+    let (head, ty) = (header.implement(code!(__formats::Tagged)), &data.tag.as_ref()?.ty);
+    Some(code! {
+        #head {
+            type Tag = #ty;
+
+            #[inline]
+            fn tag(&self) -> #ty {
+                match *self { #(#arms,)* }
+            }
+        }
+    })
+}
+
+fn write_enum(data: &Enum, scope: Scope) -> syn::Result<TokenStream> {
+    let arms = data.variants.iter().enumerate().map(|(index, variant)| {
+        let (name, label, body) = (&variant.name, variant.name.to_string(), &variant.body);
+        let solver = Solver::new(scope.of(body), body);
+        let (pattern, solve, tag) = (destructure(code!(Self::#name), body), solver.statements(), write_tag(data, index, scope)?);
+        let fields = prefixed(&data.frame, scope, write_body(body, scope, &solver, TokenStream::new()));
+        Ok(code!(#pattern => __writer.within(#label, #[inline(always)] |__writer| { #solve #tag #fields }),))
+    });
+    let arms = arms.collect::<syn::Result<TokenStream>>()?;
+    let scrutinee = if data.variants.is_empty() { code!(*self) } else { code!(self) };
+    Ok(framed(&data.frame, scope, code!(match #scrutinee { #arms })))
+}
+
+/// Writes the tag of the variant at `index`, once sure that it would choose that variant.
+fn write_tag(data: &Enum, index: usize, scope: Scope) -> syn::Result<TokenStream> {
+    let variant = &data.variants[index];
+    let (value, write) = match (&data.tag, &variant.tag) {
+        (None, _) => (code!(let __tag = ();), None),
+        (Some(_), Tag::Several(_) | Tag::Other) if variant.body.fields.is_empty() => {
+            return Err(syn::Error::new_spanned(
+                &variant.name,
+                "to be written, this variant must keep its tag: give it a field of the `tag_type`",
+            ));
+        }
+        (Some(field), tag) => {
+            let value = if let Tag::One(tag) = tag {
+                tag_value(tag)
+            } else {
+                scope.of(&variant.body).place(0)
+            };
+            let (ty, codec) =
+                (&field.ty, Emitter { scope, codec: &field.codec, field: None }.from(0));
+            let write =
+                scope.with(field.codec.exprs(0), 0, code!(__writer.unnamed(#codec, &__tag)?));
+            (
+                code!(let __tag: #ty = #value;),
+                Some(code!(if __place == __p::TagPlace::Here { #write; })),
+            )
+        }
+    };
+    // The macro has already found distinct literals to be distinct.
+    let is_literal = |variant: &Variant| {
+        variant.condition.is_none()
+            && matches!(&variant.tag, Tag::One(tag) if types::literal(tag).is_some())
+    };
+    let catches_all = |variant: &Variant| matches!(variant.tag, Tag::Other);
+    let certain = is_literal(variant)
+        && data.variants[..index].iter().all(|earlier| is_literal(earlier) || catches_all(earlier));
+    let check = (!certain).then(|| {
+        let chosen = select(
+            data,
+            scope,
+            |other, _| if other == index { code!(true) } else { code!(false) },
+            code!(false),
+        );
+        code! {
+            let __chosen = #chosen;
+            if !__chosen {
+                __writer.object(__p::other_variant(__writer.offset(), __p::View(&__tag).datum()))?;
+            }
+        }
+    });
+    Ok(code!(#value #check #write))
+}
+
+/// Writes `body`, running `solve` once its orders are in force.
+fn write_body(body: &Body, scope: Scope, solver: &Solver, solve: TokenStream) -> TokenStream {
+    let scope = scope.of(body);
+    let checks = Checks { scope, body };
+    let fields = (0..body.fields.len())
+        .map(|index| checks.around(index, write_field(index, checks, solver)));
+    let opening = checks.opening();
+    let fields = prefixed(&body.frame, scope, code!({ #opening #(#fields)* __p::Ok(()) }));
+    framed(&body.frame, scope, if solve.is_empty() { fields } else { code!({ #solve #fields }) })
+}
+
+fn write_field(index: usize, checks: Checks, solver: &Solver) -> TokenStream {
+    let (scope, field) = (checks.scope, &checks.body.fields[index]);
+    let (variable, stored, ty, label) =
+        (numbered("field", index), numbered("stored", index), &field.ty, &field.label);
+    let known_here = match (&field.role, field.derivation()) {
+        (Role::Position, _) if solver.is_guessed(index) => {
+            let guess = numbered("guess", index);
+            code!(__writer.settle(#guess, __writer.position())?;)
+        }
+        (Role::Position, _) => {
+            code!(at field.span() => let #variable: #ty = __p::position(__writer.position(), __writer.offset())?;)
+        }
+        (_, Some(Derivation::Checksum { function, over })) if !solver.is_guessed(index) => {
+            let sum = checks.sum(index, function, over);
+            let stated = field
+                .member
+                .as_ref()
+                .map(|_| code!(_ if !__writer.computes() => __p::Clone::clone(#stored),));
+            code! { at field.span() =>
+                let __sum = #sum;
+                let #variable: #ty = match __sum { #stated __p::Some(__sum) => __sum, __p::None => __p::Default::default() };
+            }
+        }
+        _ => TokenStream::new(),
+    };
+    let write = Emitter::of_field(scope, index).map(|emitter| {
+        let (codec, value) = (emitter.from(0), scope.place(index));
+        let call = if label.is_empty() {
+            code!(at field.span() => unnamed(#codec, &#value))
+        } else {
+            code!(at field.span() => field(#label, #codec, &#value))
+        };
+        let write =
+            scope.with(emitter.codec.exprs(0), index, code!(at field.span() => __writer.#call?));
+        code!(#write;)
+    });
+    code!(#known_here #write)
+}
+
+/// Puts the frame's length, if it has one, before `fields`.
+fn prefixed(frame: &Frame, scope: Scope, fields: TokenStream) -> TokenStream {
+    let Some(len) = &frame.len_prefix else { return fields };
+    let codec = scope.with([len.expr()], 0, prefix(len));
+    code!({ let mut __prefix = #codec; __p::write_prefixed(&mut __prefix, __p::None, __writer, #[inline(always)] |__writer| #fields) })
+}
+
+/// Puts the rest of `frame` around `fields`, an expression for the result.
+fn framed(frame: &Frame, scope: Scope, fields: TokenStream) -> TokenStream {
+    let steps = |steps: &[Step]| -> TokenStream {
+        let write = |one: &Step| {
+            let codec = step(one);
+            let write = scope.with(one.exprs(), 0, code!(__writer.unnamed(#codec, &())?));
+            code!(#write;)
+        };
+        steps.iter().map(write).collect()
+    };
+    let between = |before: TokenStream, result: TokenStream, after: TokenStream| match before
+        .is_empty()
+        && after.is_empty()
+    {
+        true => result,
+        false => {
+            code!({ #before let __result: __formats::Result<()> = #result; __result?; #after __p::Ok(()) })
+        }
+    };
+    let within = |method: TokenStream, inner: TokenStream| code!(__writer.#method(#[inline(always)] |__writer| #inner));
+    let mut code = between(steps(&frame.before), fields, steps(&frame.after));
+    if frame.origin {
+        code = within(code!(with_origin), code);
+    }
+    if let Some(direction) = frame.direction {
+        code = within(
+            if matches!(direction, Direction::Backward) { code!(backward) } else { code!(forward) },
+            code,
+        );
+    }
+    match opening_orders(&frame.orders, scope) {
+        Some(orders) => between(
+            code!(let __outer = __writer.state_order(#orders);),
+            code,
+            code!(__writer.restore_order(__outer);),
+        ),
+        None => code,
+    }
+}

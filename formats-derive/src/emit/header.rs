@@ -1,0 +1,151 @@
+//! The first line of an impl: generics, inferred bounds and the context's type.
+
+use proc_macro2::{Span, TokenStream};
+use quote::ToTokens;
+use syn::visit::{self, Visit};
+use syn::{Generics, Lifetime, Type, TypePath, parse_quote};
+
+use crate::model::codec::{Codec, Layer, Leaf};
+use crate::model::mentions::Place;
+use crate::model::{Container, types};
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Derive {
+    Decode,
+    Encode,
+    Describe,
+}
+
+pub struct Header<'c> {
+    container: &'c Container,
+    generics: Generics,
+    /// The lifetime of the input.
+    pub input: Lifetime,
+    /// The type of the context.
+    pub context: TokenStream,
+}
+
+impl<'c> Header<'c> {
+    pub fn new(container: &'c Container, derive: Derive) -> Self {
+        let mut generics = container.generics.clone();
+        let declared: Vec<Lifetime> =
+            generics.lifetimes().map(|param| param.lifetime.clone()).collect();
+        let input = declared
+            .first()
+            .cloned()
+            .unwrap_or_else(|| Lifetime::new("'__input", Span::mixed_site()));
+        let context = match container.context.as_slice() {
+            [only] => only.ty.to_token_stream(),
+            params => {
+                let types = params.iter().map(|param| &param.ty);
+                code!((#(#types),*))
+            }
+        };
+        if !matches!(derive, Derive::Encode | Derive::Describe) {
+            if declared.is_empty() {
+                generics.params.insert(0, parse_quote!(#input));
+            }
+            // All that a value borrows comes from one input.
+            for other in declared.iter().skip(1) {
+                generics.make_where_clause().predicates.extend::<[syn::WherePredicate; 2]>([
+                    parse_quote!(#other: #input),
+                    parse_quote!(#input: #other),
+                ]);
+            }
+        }
+        let mut header = Self { container, generics, input, context };
+        header.add_bounds(derive);
+        header
+    }
+
+    /// `impl<...> Trait for Type<...> where ...`
+    pub fn implement(&self, the_trait: TokenStream) -> TokenStream {
+        let (params, _, bounds) = self.generics.split_for_impl();
+        let (name, (_, arguments, _)) =
+            (&self.container.name, self.container.generics.split_for_impl());
+        code!(#[automatically_derived] impl #params #the_trait for #name #arguments #bounds)
+    }
+
+    fn add_bounds(&mut self, derive: Derive) {
+        let stated: Vec<_> = self
+            .container
+            .bounds
+            .iter()
+            .filter(|(name, _)| *name == format!("{derive:?}"))
+            .collect();
+        let mut predicates: Vec<_> =
+            stated.iter().flat_map(|(_, predicates)| predicates.clone()).collect();
+        if stated.is_empty() && self.container.generics.type_params().next().is_some() {
+            for codec in self
+                .container
+                .bodies()
+                .iter()
+                .flat_map(|body| &body.fields)
+                .filter_map(|field| field.codec())
+            {
+                let Some(bound) = self.bound(codec, derive) else { continue };
+                let mut params = Params { generics: &self.container.generics, found: Vec::new() };
+                params.visit_type(&codec.leaf_type);
+                predicates.extend(params.found.iter().map(|param| parse_quote!(#param: #bound)));
+            }
+        }
+        self.generics.make_where_clause().predicates.extend(predicates);
+    }
+
+    /// What `codec` asks of the type parameters in its leaf.
+    fn bound(&self, codec: &Codec, derive: Derive) -> Option<TokenStream> {
+        let context = match &codec.leaf {
+            Leaf::Bits(_) | Leaf::Bytes(_) | Leaf::Vbr(_) => {
+                return Some(code!(__formats::Integer));
+            }
+            Leaf::With(_) | Leaf::Text(_) => return None,
+            Leaf::Plain { .. } | Leaf::Untagged { .. } if derive == Derive::Describe => {
+                return Some(code!(__formats::Describe));
+            }
+            Leaf::Plain { context } | Leaf::Untagged { context, .. } => match context {
+                // Only a context that is passed straight on has a type that the macro knows.
+                Some(expr) if matches!(types::bare(&codec.leaf_type), Type::Path(path) if path.path.get_ident().is_some()) =>
+                {
+                    let name = Place::of(expr)?.label();
+                    self.container
+                        .context
+                        .iter()
+                        .find(|param| param.name == name)?
+                        .ty
+                        .to_token_stream()
+                }
+                _ => code!(()),
+            },
+        };
+        let input = &self.input;
+        let lazy = codec
+            .layers
+            .iter()
+            .any(|layer| matches!(layer, Layer::List { ty, .. } if types::is_named(ty, "Seq")));
+        let reread = lazy.then(|| code!(+ __formats::Decode<#input, #context> + __p::Clone));
+        Some(match derive {
+            Derive::Decode => code!(__formats::Decode<#input, #context>),
+            Derive::Encode => code!(__formats::Encode<#context> #reread),
+            Derive::Describe => code!(__formats::Describe),
+        })
+    }
+}
+
+/// Finds the type parameters, and their associated types, that a type stores.
+pub struct Params<'g> {
+    pub generics: &'g Generics,
+    pub found: Vec<TypePath>,
+}
+
+impl Visit<'_> for Params<'_> {
+    fn visit_type_path(&mut self, ty: &TypePath) {
+        let segments = &ty.path.segments;
+        if ty.qself.is_none()
+            && self.generics.type_params().any(|param| param.ident == segments[0].ident)
+        {
+            self.found.push(ty.clone());
+        } else if segments.last().is_none_or(|last| last.ident != "PhantomData") {
+            visit::visit_type_path(self, ty);
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! The derive macros of `formats-rs`. Depend on that crate, which re-exports and documents them.
+//!
+//! Attributes are parsed (`attr`), resolved into one checked description (`model`), and only then
+//! turned into code (`emit`).
+
+#![forbid(unsafe_code)]
+
+/// `quote!` whose own names cannot meet the user's, optionally located at one of the user's tokens.
+macro_rules! code {
+    (at $span:expr => $($tokens:tt)*) => {
+        quote::quote_spanned!(proc_macro2::Span::mixed_site().located_at($span)=> $($tokens)*)
+    };
+    ($($tokens:tt)*) => {
+        quote::quote_spanned!(proc_macro2::Span::mixed_site()=> $($tokens)*)
+    };
+}
+
+mod attr;
+mod emit;
+mod mistakes;
+mod model;
+
+use proc_macro::TokenStream;
+
+use model::Container;
+
+/// Derives a reader from `#[format(...)]` attributes.
+#[proc_macro_derive(Decode, attributes(format))]
+pub fn derive_decode(input: TokenStream) -> TokenStream {
+    derive(input, emit::decode)
+}
+
+/// Derives a writer from `#[format(...)]` attributes.
+#[proc_macro_derive(Encode, attributes(format))]
+pub fn derive_encode(input: TokenStream) -> TokenStream {
+    derive(input, emit::encode)
+}
+
+/// Derives the layout as data from `#[format(...)]` attributes.
+#[proc_macro_derive(Describe, attributes(format))]
+pub fn derive_describe(input: TokenStream) -> TokenStream {
+    derive(input, emit::describe)
+}
+
+/// Derives a conversion to the same type with the lifetime `'static`.
+#[proc_macro_derive(IntoOwned, attributes(format))]
+pub fn derive_into_owned(input: TokenStream) -> TokenStream {
+    let input = syn::parse_macro_input!(input);
+    emit::into_owned(&input).unwrap_or_else(syn::Error::into_compile_error).into()
+}
+
+fn derive(
+    input: TokenStream,
+    emit: fn(&Container) -> syn::Result<proc_macro2::TokenStream>,
+) -> TokenStream {
+    let input = syn::parse_macro_input!(input);
+    let code = Container::resolve(&input)
+        .and_then(|container| Ok(emit::enclose(&container.krate, emit(&container)?)));
+    code.unwrap_or_else(syn::Error::into_compile_error).into()
+}

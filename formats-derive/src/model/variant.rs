@@ -1,0 +1,211 @@
+//! An enum: its tag and its variants.
+
+use proc_macro2::{Ident, Literal};
+use quote::ToTokens;
+use syn::{DeriveInput, Expr, Lit, Pat, Type, parse_quote};
+
+use super::body::{Body, Frame};
+use super::codec::Codec;
+use super::field::{About, Role};
+use super::resolve::{self, WIDTHS};
+use super::types;
+use crate::attr::{Argument, Attrs, Key, Owner, Param};
+use crate::mistakes::Mistakes;
+
+pub struct Enum {
+    pub frame: Frame,
+    /// `None` if conditions alone choose the variant.
+    pub tag: Option<TagField>,
+    pub variants: Vec<Variant>,
+}
+
+pub struct TagField {
+    pub ty: Type,
+    pub codec: Codec,
+}
+
+pub struct Variant {
+    pub name: Ident,
+    pub tag: Tag,
+    pub condition: Option<Expr>,
+    pub body: Body,
+    pub about: About,
+}
+
+pub enum Tag {
+    One(Expr),
+    /// A range or alternatives. The first field holds the tag.
+    Several(Pat),
+    /// Whatever no other variant takes. The first field, if there is one, holds the tag.
+    Other,
+}
+
+impl Enum {
+    pub fn take(
+        attrs: &mut Attrs,
+        input: &DeriveInput,
+        data: &syn::DataEnum,
+        context: &[Param],
+    ) -> Self {
+        let mistakes = attrs.mistakes;
+        let tag =
+            attrs.take(Key::TagType).map(|attr| attr.ty()).or_else(|| repr(input)).map(|ty| {
+                let widths = attrs.take_all(WIDTHS);
+                TagField { codec: resolve::codec(&mut attrs.inner(widths), &ty), ty }
+            });
+        attrs.refuse(WIDTHS, "is the width of the tag: add `tag_type = u8`");
+        let parsed: Vec<Attrs> = data
+            .variants
+            .iter()
+            .map(|variant| Attrs::parse(&variant.attrs, Owner::Variant, mistakes))
+            .collect();
+        let intact = attrs.intact && parsed.iter().all(|attrs| attrs.intact);
+        let by_attribute = parsed.iter().any(|attrs| attrs.has(&[Key::Tag]));
+        let by_condition = !by_attribute && parsed.iter().any(|attrs| attrs.has(&[Key::When]));
+        if tag.is_none() && !by_condition && intact {
+            mistakes.at(
+                &input.ident,
+                "say what chooses the variant: `#[format(tag_type = u8)]`, or `when = ...` on each",
+            );
+        }
+        let mut discriminant: Expr = parse_quote!(0);
+        let mut variants = Vec::new();
+        for (declared, mut attrs) in data.variants.iter().zip(parsed) {
+            let about = About::new(&declared.attrs, &attrs.list);
+            discriminant =
+                declared.discriminant.as_ref().map_or(discriminant, |(_, stated)| stated.clone());
+            let own = match attrs.take_one(&[Key::Tag, Key::Other]).map(|attr| attr.argument) {
+                Some(Argument::Pattern(pattern)) => Tag::of(pattern, mistakes),
+                Some(_) => Tag::Other,
+                None if tag.is_none() => Tag::Other,
+                None if by_attribute && declared.discriminant.is_none() => {
+                    if intact {
+                        mistakes.at(&declared.ident, "give this variant a tag: `#[format(tag = ...)]`, or `#[format(other)]` for unknown ones");
+                    }
+                    Tag::One(Expr::Verbatim(declared.ident.to_token_stream()))
+                }
+                None => Tag::One(discriminant.clone()),
+            };
+            discriminant = successor(&discriminant);
+            let holds_tag = tag.is_some() && !matches!(own, Tag::One(_));
+            let condition = attrs.take_expr(Key::When);
+            let body = Body::take(&mut attrs, &declared.fields, context, holds_tag);
+            attrs.finish("on a variant");
+            variants.push(Variant {
+                name: declared.ident.clone(),
+                tag: own,
+                condition,
+                body,
+                about,
+            });
+        }
+        let resolved = Self { frame: Frame::take(attrs), tag, variants };
+        resolved.check(mistakes);
+        resolved
+    }
+
+    fn check(&self, mistakes: &Mistakes) {
+        let Some(tag) = &self.tag else { return };
+        for (index, variant) in self.variants.iter().enumerate() {
+            let unconditional =
+                self.variants[..index].iter().filter(|earlier| earlier.condition.is_none());
+            if let Some(earlier) =
+                unconditional.into_iter().find(|earlier| earlier.tag.same_as(&variant.tag))
+            {
+                let message =
+                    format!("`{}` already takes this tag: give each variant its own", earlier.name);
+                match &variant.tag {
+                    Tag::One(expr) => mistakes.at(expr, message),
+                    _ => mistakes.at(&variant.name, message),
+                }
+            }
+            if let Some(holder) =
+                variant.body.fields.first().filter(|field| matches!(field.role, Role::Tag))
+            {
+                let ty = tag.ty.to_token_stream().to_string();
+                if holder.ty.to_token_stream().to_string() != ty {
+                    mistakes.at(&holder.ty, format!("this variant has several tags, so its first field holds the tag: add `tag: {ty}` before this one"));
+                }
+            }
+            if let Tag::One(expr) = &variant.tag {
+                tag.check_fit(expr, mistakes);
+            }
+        }
+    }
+}
+
+impl TagField {
+    fn check_fit(&self, tag: &Expr, mistakes: &Mistakes) {
+        if let (Some(Lit::ByteStr(bytes)), Type::Array(array)) =
+            (types::literal(tag), types::bare(&self.ty))
+            && let Some(len) =
+                types::integer_literal(&array.len).filter(|len| *len != bytes.value().len() as i128)
+        {
+            mistakes.at(
+                tag,
+                format!("this tag has {} bytes, but the `tag_type` has {len}", bytes.value().len()),
+            );
+        }
+        if let (Some(number), super::size::Size::Known(bits @ ..127)) =
+            (types::integer_literal(tag), super::size::of_codec(&self.codec))
+            && number >= 1 << bits
+        {
+            mistakes
+                .at(tag, format!("this tag does not fit the {bits} bits that the enum gives it"));
+        }
+    }
+}
+
+impl Tag {
+    fn of(pattern: Pat, mistakes: &Mistakes) -> Self {
+        match pattern {
+            Pat::Lit(syn::ExprLit { lit: Lit::Str(text), .. }) => {
+                let bytes = syn::LitByteStr::new(text.value().as_bytes(), text.span());
+                Self::One(parse_quote!(#bytes))
+            }
+            Pat::Lit(_) | Pat::Path(_) | Pat::Ident(syn::PatIdent { subpat: None, .. }) => {
+                Self::One(parse_quote!(#pattern))
+            }
+            Pat::Wild(wild) => {
+                mistakes.at(wild, "for unknown tags write `#[format(other)]`");
+                Self::Other
+            }
+            several => Self::Several(several),
+        }
+    }
+
+    fn same_as(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::One(one), Self::One(other)) => {
+                match (types::integer_literal(one), types::integer_literal(other)) {
+                    (Some(one), Some(other)) => one == other,
+                    _ => one.to_token_stream().to_string() == other.to_token_stream().to_string(),
+                }
+            }
+            (Self::Other, Self::Other) => true,
+            _ => false,
+        }
+    }
+}
+
+/// The discriminant that Rust gives to the next variant.
+fn successor(discriminant: &Expr) -> Expr {
+    match types::integer_literal(discriminant).and_then(|number| number.checked_add(1)) {
+        Some(next) => {
+            let next = Literal::i128_unsuffixed(next);
+            parse_quote!(#next)
+        }
+        None => parse_quote!((#discriminant) + 1),
+    }
+}
+
+/// The integer in `#[repr(...)]`.
+fn repr(input: &DeriveInput) -> Option<Type> {
+    let reprs = input.attrs.iter().filter(|attribute| attribute.path().is_ident("repr"));
+    let mut names = reprs
+        .flat_map(|attribute| attribute.meta.require_list().ok())
+        .flat_map(|list| super::mentions::mentions(&list.tokens));
+    names
+        .find(|name| types::integer_bits(&name.to_string()).is_some())
+        .map(|name| parse_quote!(#name))
+}

@@ -1,0 +1,102 @@
+//! Ways to put a field on the wire, for `with = ...`.
+//!
+//! A codec is a value that implements [`ReadField`] and [`WriteField`]. Every attribute is one
+//! underneath, and yours combine with them. Write one when the type is not yours, or has more than
+//! one encoding:
+//!
+//! ```
+//! use formats::codec::{ReadField, WriteField};
+//! use formats::{Decode, Encode, Mode, Reader, Result, Sink, Writer};
+//!
+//! /// A byte hidden with a key.
+//! struct Xor(u8);
+//!
+//! impl<'a> ReadField<'a, u8> for Xor {
+//!     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<u8> {
+//!         Ok(reader.read::<u8>()? ^ self.0)
+//!     }
+//! }
+//!
+//! impl WriteField<u8> for Xor {
+//!     fn write(&mut self, value: &u8, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+//!         writer.write(&(value ^ self.0))
+//!     }
+//! }
+//!
+//! #[derive(Decode, Encode)]
+//! struct Secret {
+//!     key: u8,
+//!     #[format(count_prefix = u8, each(with = Xor(key)))]
+//!     text: Vec<u8>,
+//! }
+//!
+//! let secret = Secret::decode(b"\x20\x02HI")?;
+//! assert_eq!(secret.text, b"hi");
+//! assert_eq!(secret.encode()?, b"\x20\x02HI");
+//! # Ok::<(), formats::Error>(())
+//! ```
+
+pub(crate) mod convert;
+pub(crate) mod extent;
+pub(crate) mod items;
+pub(crate) mod offset;
+pub(crate) mod optional;
+#[cfg(feature = "alloc")]
+mod owned_text;
+pub(crate) mod plain;
+pub(crate) mod prefix;
+pub(crate) mod region;
+pub(crate) mod scope;
+pub(crate) mod step;
+pub(crate) mod terminator;
+mod text;
+pub(crate) mod varint;
+pub(crate) mod width;
+
+#[cfg(feature = "alloc")]
+pub use owned_text::{Latin1, Utf16};
+pub use step::Gap;
+pub use varint::{Base128, Leb128, Spelled, Vbr, ZigZag};
+pub use width::{Bits, Bytes};
+
+use crate::{Mode, Reader, Result, Sink, Writer};
+
+/// A way to read a `T`.
+#[diagnostic::on_unimplemented(
+    message = "a `{T}` cannot be read with these attributes",
+    note = "the attributes amount to the codec `{Self}`"
+)]
+pub trait ReadField<'a, T> {
+    /// Set when an item is one plain byte, so that lists are copied at once.
+    #[doc(hidden)]
+    const FROM_BYTE: Option<fn(u8) -> T> = None;
+
+    /// Reads one value and moves `reader` past it.
+    ///
+    /// # Errors
+    /// If the bytes are not such a value.
+    fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T>;
+}
+
+/// A way to write a `T`.
+#[diagnostic::on_unimplemented(
+    message = "a `{T}` cannot be written with these attributes",
+    note = "the attributes amount to the codec `{Self}`"
+)]
+pub trait WriteField<T: ?Sized> {
+    /// Overridden when an item is one plain byte, so that lists are copied at once.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn as_byte_slice(_items: &[T]) -> Option<&[u8]>
+    where
+        T: Sized,
+    {
+        None
+    }
+
+    /// Writes `value`.
+    ///
+    /// # Errors
+    /// If it would not read back, or the sink is full.
+    fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()>;
+}

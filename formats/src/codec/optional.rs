@@ -1,0 +1,112 @@
+//! Fields that may be absent.
+
+use super::{ReadField, WriteField};
+use crate::constant::Constant;
+use crate::{Error, ErrorKind, Mode, Reader, Result, Sink, Writer};
+
+/// `when = ...` on an `Option`.
+pub struct When<C>(pub bool, pub C);
+
+impl<'a, T, C: ReadField<'a, T>> ReadField<'a, Option<T>> for When<C> {
+    #[inline(always)]
+    fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<Option<T>> {
+        if self.0 { self.1.read(reader).map(Some) } else { Ok(None) }
+    }
+}
+
+impl<T, C: WriteField<T>> WriteField<Option<T>> for When<C> {
+    #[inline(always)]
+    fn write(&mut self, value: &Option<T>, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        if self.0 != value.is_some() {
+            let (expected, found) =
+                if self.0 { ("`Some`", "`None`") } else { ("`None`", "`Some`") };
+            writer.object(disagreement(expected, writer.offset()).with_found(found))?;
+        }
+        match value {
+            Some(value) => self.1.write(value, writer),
+            None => Ok(()),
+        }
+    }
+}
+
+/// `when = ...` on any other type, which has this value when the field is absent.
+pub struct WhenOr<T, C>(pub bool, pub T, pub C);
+
+impl<'a, T: Clone, C: ReadField<'a, T>> ReadField<'a, T> for WhenOr<T, C> {
+    #[inline(always)]
+    fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+        if self.0 { self.2.read(reader) } else { Ok(self.1.clone()) }
+    }
+}
+
+impl<T: PartialEq, C: WriteField<T>> WriteField<T> for WhenOr<T, C> {
+    #[inline(always)]
+    fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        match self.0 {
+            true => self.2.write(value, writer),
+            false if *value == self.1 => Ok(()),
+            false => writer.object(disagreement("the default", writer.offset())),
+        }
+    }
+}
+
+#[cold]
+fn disagreement(expected: &'static str, offset: u64) -> Error {
+    Error::new(ErrorKind::Mismatch, offset)
+        .with_message("the value disagrees with its `when`")
+        .with_expected(expected)
+}
+
+/// `marker = ...`: present if this constant comes first.
+pub struct Marker<K, C>(pub K, pub C);
+
+impl<'a, T, K: Constant, C: ReadField<'a, T>> ReadField<'a, Option<T>> for Marker<K, C> {
+    #[inline(always)]
+    fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<Option<T>> {
+        let (mark, marker) = (reader.mark(), reader.bytes_of(self.0)?);
+        if !reader.skip_if(marker.as_ref())? {
+            return Ok(None);
+        }
+        reader.report_part("marker", mark);
+        self.1.read(reader).map(Some)
+    }
+}
+
+impl<T, K: Constant, C: WriteField<T>> WriteField<Option<T>> for Marker<K, C> {
+    #[inline(always)]
+    fn write(&mut self, value: &Option<T>, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        writer.require_boundary()?;
+        let marker = writer.bytes_of(self.0)?;
+        let Some(value) = value else { return writer.forbid(marker.as_ref()) };
+        writer.bytes(marker.as_ref())?;
+        self.1.write(value, writer)
+    }
+}
+
+/// `rest` on an `Option`: present if any bytes are left.
+pub struct IfAnyLeft<C>(pub C);
+
+impl<'a, T, C: ReadField<'a, T>> ReadField<'a, Option<T>> for IfAnyLeft<C> {
+    #[inline(always)]
+    fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<Option<T>> {
+        if reader.at_end()? { Ok(None) } else { self.0.read(reader).map(Some) }
+    }
+}
+
+impl<T, C: WriteField<T>> WriteField<Option<T>> for IfAnyLeft<C> {
+    #[inline(always)]
+    fn write(&mut self, value: &Option<T>, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        let Some(value) = value else {
+            writer.seal();
+            return Ok(());
+        };
+        let start = writer.bytes_touched();
+        self.0.write(value, writer)?;
+        if writer.bytes_touched() == start {
+            writer.object(
+                writer.ambiguous("a value that takes no bytes would read back as `None`"),
+            )?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,156 @@
+//! Integers of a stated width.
+
+#![allow(missing_docs, reason = "much of this is public only to derived code")]
+
+use super::{ReadField, WriteField};
+use crate::amount::Amount;
+use crate::integer::{Integer, extend, fits};
+use crate::{ByteOrder, Datum, Error, ErrorKind, Mark, Mode, Reader, Result, Sink, Writer};
+
+/// An integer in this many bits, as `bits = n` declares. As a codec it can be a prefix.
+///
+/// ```
+/// use formats::{Decode, codec::Bits};
+///
+/// #[derive(Decode)]
+/// #[format(msb_first)]
+/// struct Nibbles(#[format(count_prefix = Bits(4), bits = 4)] Vec<u8>);
+///
+/// assert_eq!(Nibbles::decode(&[0x3a, 0xbc])?.0, [0xa, 0xb, 0xc]);
+/// # Ok::<(), formats::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Bits(pub u32);
+
+/// An integer in this many bytes, as `bytes = n` declares. As a codec it can be a prefix.
+///
+/// ```
+/// use formats::{Decode, codec::Bytes};
+///
+/// #[derive(Decode)]
+/// #[format(big)]
+/// struct Handshake<'a>(#[format(len_prefix = Bytes(3))] &'a [u8]);
+///
+/// assert_eq!(Handshake::decode(&[0, 0, 1, 7])?.0, [7]);
+/// # Ok::<(), formats::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Bytes(pub u32);
+
+/// A formula as a width. An impossible one stays impossible, for the codec to refuse.
+#[inline(always)]
+pub fn width(amount: Amount) -> u32 {
+    amount.get().unwrap_or(u32::MAX)
+}
+
+impl<'a, T: Integer> ReadField<'a, T> for Bits {
+    #[inline(always)]
+    fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+        let mark = reader.mark();
+        check_width(self.0, 128, mark.offset())?;
+        let raw = match reader.operand() {
+            Some(operand) => operand?.into(),
+            None => extend(reader.wide_bits(self.0)?, self.0, T::SIGNED),
+        };
+        check_fit::<T>(raw, self.0, mark.offset())?;
+        report_integer(raw, mark, reader)
+    }
+}
+
+impl<T: Integer> WriteField<T> for Bits {
+    #[inline(always)]
+    fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        check_width(self.0, 128, writer.offset())?;
+        check_fit::<T>(value.raw(), self.0, writer.offset())?;
+        writer.wide_bits(value.raw(), self.0)
+    }
+}
+
+impl<'a, T: Integer> ReadField<'a, T> for Bytes {
+    #[inline(always)]
+    fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+        let (mark, len) = (reader.mark(), self.0 as usize);
+        check_width(self.0, 16, mark.offset())?;
+        let order = if len > 1 { reader.byte_order()? } else { ByteOrder::Little };
+        // One load and a shift, where there is room for it, beats a loop of unpredictable length.
+        let first_lowest = match reader.available().first_chunk() {
+            Some(window) if len <= 8 && reader.at_boundary() && !reader.is_backward() => {
+                reader.bytes(len)?;
+                u64::from_le_bytes(*window).into()
+            }
+            _ => gather(len, reader)?,
+        };
+        let raw = match (order, len) {
+            (ByteOrder::Little, _) => first_lowest,
+            (ByteOrder::Big, ..=8) => ((first_lowest as u64).swap_bytes() >> (64 - 8 * len)).into(),
+            (ByteOrder::Big, _) => first_lowest.swap_bytes() >> (128 - 8 * len),
+        };
+        report_integer(extend(raw, self.0 * 8, T::SIGNED), mark, reader)
+    }
+}
+
+impl<T: Integer> WriteField<T> for Bytes {
+    #[inline(always)]
+    fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        let (raw, len) = (value.raw(), self.0 as usize);
+        check_width(self.0, 16, writer.offset())?;
+        check_fit::<T>(raw, self.0 * 8, writer.offset())?;
+        match if len > 1 { writer.byte_order()? } else { ByteOrder::Little } {
+            ByteOrder::Big => writer.bytes(&raw.to_be_bytes()[16 - len..]),
+            ByteOrder::Little => writer.bytes(&raw.to_le_bytes()[..len]),
+        }
+    }
+}
+
+/// The next `len` bytes as a little-endian number.
+#[inline(always)]
+fn gather(len: usize, reader: &mut Reader<'_, impl Mode>) -> Result<u128> {
+    if reader.at_boundary() {
+        return Ok(reader
+            .bytes(len)?
+            .iter()
+            .rev()
+            .fold(0, |number, byte| number << 8 | u128::from(*byte)));
+    }
+    let mut number = 0;
+    for index in 0..len {
+        let [byte] = reader.array()?;
+        number |= u128::from(byte) << (8 * index);
+    }
+    Ok(number)
+}
+
+/// `raw` as a `T`, which was read since `mark`.
+#[inline(always)]
+pub(crate) fn report_integer<T: Integer>(
+    raw: u128,
+    mark: Mark,
+    reader: &Reader<'_, impl Mode>,
+) -> Result<T> {
+    let Some(value) = T::from_raw(raw) else {
+        return Err(too_wide(T::datum(raw), T::WIDTH, mark.offset()));
+    };
+    reader.report(mark, value.value());
+    Ok(value)
+}
+
+#[inline(always)]
+fn check_fit<T: Integer>(raw: u128, width: u32, offset: u64) -> Result<()> {
+    if fits(raw, width, T::SIGNED) { Ok(()) } else { Err(too_wide(T::datum(raw), width, offset)) }
+}
+
+#[inline(always)]
+fn check_width(width: u32, most: u32, offset: u64) -> Result<()> {
+    #[cold]
+    fn impossible(width: u32, most: u32, offset: u64) -> Error {
+        let error = Error::new(ErrorKind::OutOfRange, offset).with_message("impossible width");
+        error.with_expected(Datum::AtMost(most.into())).with_found(width)
+    }
+    if width <= most { Ok(()) } else { Err(impossible(width, most, offset)) }
+}
+
+#[cold]
+#[inline(never)]
+pub(crate) fn too_wide(found: Datum, width: u32, offset: u64) -> Error {
+    Error::new(ErrorKind::OutOfRange, offset).with_expected(Datum::Width(width)).with_found(found)
+}

@@ -1,0 +1,125 @@
+//! The trait of what can be read.
+
+use crate::{Mode, Reader, Records, Result, Size};
+
+/// A type that can be read from bytes, borrowing from them for `'a`.
+///
+/// `C` is the context that it needs from outside, if any. Derive this trait (see the
+/// [attribute reference](crate::manual::attributes)), or write its one method:
+///
+/// ```
+/// use formats::{Decode, Mode, Reader, Result};
+///
+/// /// Two decimal digits in one byte.
+/// #[derive(Debug, PartialEq)]
+/// struct Bcd(u8);
+///
+/// impl<'a> Decode<'a> for Bcd {
+///     fn read(reader: &mut Reader<'a, impl Mode>, _: &mut ()) -> Result<Self> {
+///         let byte: u8 = reader.read()?;
+///         Ok(Bcd((byte >> 4) * 10 + (byte & 15)))
+///     }
+/// }
+///
+/// assert_eq!(Bcd::decode(&[0x42])?, Bcd(42));
+/// # Ok::<(), formats::Error>(())
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be read with the context `{C}`",
+    note = "derive `Decode` for it; if it declares a context, pass one with `context = ...`",
+    note = "for a type of another crate, use `via = ...` or `with = ...`"
+)]
+pub trait Decode<'a, C = ()>: Sized {
+    /// How much of the wire every value takes.
+    const SIZE: Size = Size::Variable;
+
+    /// Set for `u8`, so that lists of bytes are copied at once.
+    #[doc(hidden)]
+    const FROM_BYTE: Option<fn(u8) -> Self> = None;
+
+    /// Any bytes of the right size are a value, so lazy lists need not look at them.
+    #[doc(hidden)]
+    const ANY_BYTES: bool = false;
+
+    /// Reads one value and moves `reader` past it.
+    ///
+    /// # Errors
+    /// If the bytes are not such a value. The reader's position is then unspecified.
+    fn read(reader: &mut Reader<'a, impl Mode>, context: &mut C) -> Result<Self>;
+
+    /// Reads a value that takes the whole of `bytes`.
+    ///
+    /// # Errors
+    /// If the bytes are not such a value, or some are left over.
+    #[inline]
+    fn decode(bytes: &'a [u8]) -> Result<Self>
+    where
+        C: NoContext,
+    {
+        Self::decode_with(bytes, C::NONE)
+    }
+
+    /// Reads a value from the start of `bytes` and returns what is left.
+    ///
+    /// # Errors
+    /// If the bytes are not such a value. [`Error::needed`](crate::Error::needed) tells whether
+    /// more of them might help.
+    #[inline]
+    fn decode_prefix(bytes: &'a [u8]) -> Result<(Self, &'a [u8])>
+    where
+        C: NoContext,
+    {
+        Self::decode_prefix_with(bytes, C::NONE)
+    }
+
+    /// Reads values one after another, to the end of `bytes` or the first error.
+    #[inline]
+    fn decode_each(bytes: &'a [u8]) -> Records<'a, Self, C>
+    where
+        C: NoContext,
+    {
+        Self::decode_each_with(bytes, C::NONE)
+    }
+
+    /// [`decode`](Self::decode) with a context.
+    ///
+    /// # Errors
+    /// As for `decode`.
+    #[inline]
+    fn decode_with(bytes: &'a [u8], mut context: C) -> Result<Self> {
+        let mut reader = Reader::new(bytes);
+        let value = Self::read(&mut reader, &mut context)?;
+        reader.finish()?;
+        Ok(value)
+    }
+
+    /// [`decode_prefix`](Self::decode_prefix) with a context.
+    ///
+    /// # Errors
+    /// As for `decode_prefix`.
+    #[inline]
+    fn decode_prefix_with(bytes: &'a [u8], mut context: C) -> Result<(Self, &'a [u8])> {
+        let mut reader = Reader::new(bytes);
+        let value = Self::read(&mut reader, &mut context)?;
+        Ok((value, reader.remainder()))
+    }
+
+    /// [`decode_each`](Self::decode_each) with a context, which the values share.
+    #[inline]
+    fn decode_each_with(bytes: &'a [u8], context: C) -> Records<'a, Self, C> {
+        Records::new(Reader::new(bytes), context)
+    }
+}
+
+/// The context `()`, of types that need none.
+#[diagnostic::on_unimplemented(
+    message = "this type needs a context of type `{Self}`",
+    note = "call the method whose name ends in `_with`, and pass the context"
+)]
+pub trait NoContext: Copy {
+    const NONE: Self;
+}
+
+impl NoContext for () {
+    const NONE: Self = ();
+}

@@ -1,0 +1,106 @@
+//! One annotated struct yields a zero-copy parser and a writer as fast as hand-written code.
+//!
+//! ```
+//! use formats::{Decode, Encode};
+//!
+//! #[derive(Debug, PartialEq, Decode, Encode)]
+//! #[format(little, magic = b"PROC")]
+//! struct Process<'a> {
+//!     pid: u32,
+//!     #[format(len_prefix = u8)]
+//!     name: &'a str,
+//! }
+//!
+//! let bytes = b"PROC\x07\0\0\0\x02ls";
+//! let process = Process::decode(bytes)?;
+//! assert_eq!(process, Process { pid: 7, name: "ls" });
+//! assert_eq!(process.encode()?, bytes);
+//! # Ok::<(), formats::Error>(())
+//! ```
+//!
+//! Start with the [tutorial](manual::tutorial), then use the [attribute reference](manual::attributes).
+
+#![no_std]
+#![forbid(unsafe_code)]
+#![cfg_attr(
+    not(feature = "alloc"),
+    allow(
+        clippy::result_large_err,
+        reason = "without an allocator, an error holds its details in place"
+    )
+)]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+pub mod codec;
+pub mod inspect;
+pub mod layout;
+#[cfg(any(doc, doctest))]
+pub mod manual;
+#[cfg(feature = "alloc")]
+pub mod stream;
+
+#[doc(hidden)]
+#[path = "private.rs"]
+pub mod __private;
+
+mod amount;
+#[cfg(feature = "alloc")]
+mod assert;
+mod checksum;
+mod constant;
+mod decode;
+mod encode;
+mod error;
+mod integer;
+mod limits;
+mod misuse;
+mod order;
+#[cfg(feature = "alloc")]
+mod owned;
+mod read;
+mod seq;
+mod size;
+mod stack;
+mod tagged;
+mod types;
+mod write;
+
+#[cfg(feature = "alloc")]
+pub use formats_derive::IntoOwned;
+pub use formats_derive::{Decode, Describe, Encode};
+
+#[cfg(feature = "alloc")]
+pub use assert::assert_bytes;
+pub use decode::Decode;
+pub use encode::Encode;
+pub use error::{Datum, Error, ErrorKind, Excerpt, Path, Result, Segment};
+pub use integer::Integer;
+pub use layout::Describe;
+pub use limits::{Limit, Limits};
+pub use order::{BitOrder, ByteOrder};
+#[cfg(feature = "alloc")]
+pub use owned::IntoOwned;
+pub use read::{Backward, Forward, Mark, Mode, Operands, Reader, Records};
+pub use seq::{Seq, SeqIter};
+pub use size::Size;
+pub use tagged::Tagged;
+pub use write::{Sink, Writer};
+
+use inspect::Value;
+
+/// Calls a macro with the indices and type parameters of each size of tuple.
+macro_rules! for_each_tuple {
+    ($each:ident) => {
+        crate::for_each_tuple!($each [] 0 A 1 B 2 C 3 D 4 E 5 F 6 G 7 H 8 I 9 J 10 K 11 L);
+    };
+    ($each:ident [$($done:tt)*] $index:tt $item:ident $($rest:tt)*) => {
+        $each!($($done)* $index $item);
+        crate::for_each_tuple!($each [$($done)* $index $item] $($rest)*);
+    };
+    ($each:ident [$($done:tt)*]) => {};
+}
+use for_each_tuple;

@@ -1,0 +1,111 @@
+//! What a reader fixes at compile time, so that it costs nothing at run time.
+
+use core::cell::Cell;
+
+use crate::inspect::Observer;
+
+/// The direction of a [`Reader`](crate::Reader) and whether it is being inspected.
+///
+/// This trait is sealed. Hand-written code takes `Reader<'a, impl Mode>` and so works in all modes.
+pub trait Mode: Copy + Sealed {}
+
+pub trait Sealed {
+    const BACKWARD: bool;
+    type Tap: Tap;
+
+    fn tap(self) -> Self::Tap;
+}
+
+/// The mode that takes each field from the start of what remains.
+#[derive(Clone, Copy, Debug)]
+pub struct Forward<T = ()>(pub(crate) T);
+
+/// The mode that takes each field from the end of what remains.
+#[derive(Clone, Copy, Debug)]
+pub struct Backward<T = ()>(pub(crate) T);
+
+macro_rules! modes {
+    ($($mode:ident: $backward:literal),*) => {$(
+        impl<T: Tap> Mode for $mode<T> {}
+
+        impl<T: Tap> Sealed for $mode<T> {
+            const BACKWARD: bool = $backward;
+            type Tap = T;
+
+            #[inline(always)]
+            fn tap(self) -> T {
+                self.0
+            }
+        }
+    )*};
+}
+modes!(Forward: false, Backward: true);
+
+/// What is attached to a reader beside its input.
+pub trait Tap: Copy {
+    #[inline(always)]
+    fn observer(&self) -> Option<&dyn Observer> {
+        None
+    }
+
+    #[inline(always)]
+    fn operands(&self) -> Option<&Operands<'_>> {
+        None
+    }
+}
+
+impl Tap for () {}
+
+impl Tap for &dyn Observer {
+    #[inline(always)]
+    fn observer(&self) -> Option<&dyn Observer> {
+        Some(*self)
+    }
+}
+
+impl Tap for &Operands<'_> {
+    #[inline(always)]
+    fn operands(&self) -> Option<&Operands<'_>> {
+        Some(self)
+    }
+}
+
+/// Numbers that stand in for a type's `bits` and `vbr` fields.
+///
+/// A self-describing container, such as the LLVM bitstream, can store a record in other widths than
+/// the declared ones. Read its numbers by the container's own description, and let the derived
+/// reader put them in their fields, with all its checks. Byte strings still come from the input,
+/// and nothing is padded or aligned.
+///
+/// ```
+/// use formats::{Decode, Operands, Reader};
+///
+/// #[derive(Debug, PartialEq, Decode)]
+/// struct Place {
+///     #[format(vbr = 6)]
+///     line: u32,
+///     #[format(bits = 1)]
+///     exact: bool,
+/// }
+///
+/// let operands = Operands::new(&[900, 1]);
+/// let place: Place = Reader::new(&[]).with_operands(&operands).read()?;
+/// assert_eq!(place, Place { line: 900, exact: true });
+/// # Ok::<(), formats::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Operands<'o> {
+    numbers: &'o [u64],
+    taken: Cell<usize>,
+}
+
+impl<'o> Operands<'o> {
+    /// Supplies `numbers`, one to a field.
+    pub fn new(numbers: &'o [u64]) -> Self {
+        Self { numbers, taken: Cell::new(0) }
+    }
+
+    pub(crate) fn next(&self) -> Option<u64> {
+        self.numbers.get(self.taken.replace(self.taken.get() + 1)).copied()
+    }
+}

@@ -1,0 +1,178 @@
+//! Naming what is read, for errors and for whoever inspects. Unwatched, the second part compiles away.
+
+use core::ops::Range;
+
+use super::mode::Tap;
+use super::{Forward, Mode, Reader};
+use crate::codec::ReadField;
+use crate::inspect::{Observer, Span};
+use crate::{Result, Segment, Value};
+
+/// Where a value starts, for [`Reader::report`].
+#[derive(Clone, Copy, Debug)]
+pub struct Mark {
+    bit_offset: u64,
+}
+
+impl Mark {
+    /// The place in whole bytes, for an error.
+    #[inline(always)]
+    pub fn offset(self) -> u64 {
+        self.bit_offset / 8
+    }
+}
+
+impl<'a, M: Mode> Reader<'a, M> {
+    /// Runs `read` as a named field or an indexed item, which errors and dumps then show.
+    ///
+    /// ```
+    /// let error = formats::Reader::new(&[]).within("version", |reader| reader.read::<u8>());
+    /// assert_eq!(error.unwrap_err().path().to_string(), "version");
+    /// ```
+    ///
+    /// # Errors
+    /// If `read` fails.
+    #[inline(always)]
+    pub fn within<T>(
+        &mut self,
+        segment: impl Into<Segment>,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let (segment, mark) = (segment.into(), self.mark());
+        self.notify(|observer| observer.enter(segment));
+        let result = read(self);
+        self.notify(|observer| observer.leave(result.is_ok().then(|| self.span(mark))));
+        match result {
+            Ok(value) => Ok(value),
+            Err(error) => Err(error.within(segment)),
+        }
+    }
+
+    /// The current place, to [`report`](Self::report) a value from.
+    #[inline(always)]
+    pub fn mark(&self) -> Mark {
+        Mark { bit_offset: self.bit_offset() }
+    }
+
+    /// Tells a dump that the bits since `mark` mean `value`.
+    ///
+    /// A hand-written field that reports nothing shows as its bytes.
+    #[inline(always)]
+    pub fn report(&self, mark: Mark, value: Value<'_>) {
+        self.notify(|observer| observer.value(None, self.span(mark), value));
+    }
+
+    /// A copy of the reader that reports to no one, for looking ahead.
+    #[inline(always)]
+    pub fn unwatched(&self) -> Reader<'a> {
+        Reader { state: self.state, mode: Forward(()) }
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn field<T>(&mut self, name: &'static str, mut codec: impl ReadField<'a, T>) -> Result<T> {
+        self.within(
+            name,
+            #[inline(always)]
+            |reader| codec.read(reader),
+        )
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn unnamed<T>(&mut self, mut codec: impl ReadField<'a, T>) -> Result<T> {
+        codec.read(self)
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn tag<T>(&mut self, mut codec: impl ReadField<'a, T>) -> Result<T> {
+        self.part(
+            "tag",
+            #[inline(always)]
+            |reader| codec.read(reader),
+        )
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn variant<T>(
+        &mut self,
+        name: &'static str,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        self.notify(|observer| observer.variant(name, self.span(self.mark())));
+        self.within(name, read)
+    }
+
+    /// Runs `read` as a part of the current field, such as its length.
+    #[inline(always)]
+    pub(crate) fn part<T>(
+        &mut self,
+        part: &'static str,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        self.notify(|observer| observer.part(Some(part)));
+        let result = read(self);
+        self.notify(|observer| observer.part(None));
+        result
+    }
+
+    /// Reports the bytes since `mark`, if any, as a part of the current field.
+    #[inline(always)]
+    pub(crate) fn report_part(&self, part: &'static str, mark: Mark) {
+        self.notify(|observer| {
+            let span = self.span(mark);
+            if !span.bits.is_empty() {
+                observer.value(Some(part), span.clone(), Value::Bytes(span.bytes));
+            }
+        });
+    }
+
+    /// Reports `value`, which took `bytes` of the input.
+    #[inline(always)]
+    pub(crate) fn report_bytes(&self, bytes: &'a [u8], value: Value<'_>) {
+        self.notify(|observer| {
+            let start = (self.state.base + self.index_of(bytes) as u64) * 8;
+            observer.value(None, self.span_of(start..start + bytes.len() as u64 * 8), value);
+        });
+    }
+
+    /// Runs `read` without reporting its parts.
+    #[inline(always)]
+    pub(crate) fn muted<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
+        self.notify(|observer| observer.mute());
+        let result = read(self);
+        self.notify(|observer| observer.unmute());
+        result
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_watched(&self) -> bool {
+        self.mode.tap().observer().is_some()
+    }
+
+    #[cfg(feature = "alloc")]
+    pub(crate) fn watched_by(self, observer: &dyn Observer) -> Reader<'a, Forward<&dyn Observer>> {
+        Reader { state: self.state, mode: Forward(observer) }
+    }
+
+    #[inline(always)]
+    fn notify(&self, tell: impl FnOnce(&dyn Observer)) {
+        if let Some(observer) = self.mode.tap().observer() {
+            tell(observer);
+        }
+    }
+
+    fn span(&self, mark: Mark) -> Span<'a> {
+        let here = self.bit_offset();
+        self.span_of(mark.bit_offset.min(here)..mark.bit_offset.max(here))
+    }
+
+    fn span_of(&self, bits: Range<u64>) -> Span<'a> {
+        let index = |offset: u64| offset.saturating_sub(self.state.base) as usize;
+        let touched = index(bits.start / 8)..index(bits.end.div_ceil(8));
+        let bytes = self.state.input.get(touched).filter(|_| !bits.is_empty()).unwrap_or_default();
+        Span { bits, bytes, bit_order: self.state.partial_order }
+    }
+}

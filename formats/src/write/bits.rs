@@ -1,0 +1,101 @@
+//! Writing below the byte.
+
+use super::{Sink, Writer};
+use crate::{BitOrder, Datum, ErrorKind, Result, misuse};
+
+/// The most bits that fit one word beside a partial byte.
+const WINDOW: u32 = 56;
+
+impl<S: Sink> Writer<'_, S> {
+    /// Writes an unsigned field of up to 64 bits, in the bit order in force.
+    ///
+    /// # Errors
+    /// If `value` does not fit, `width` is over 64, or no bit order was stated.
+    #[inline(always)]
+    pub fn bits(&mut self, value: u64, width: u32) -> Result<()> {
+        if width > 64 || u64::BITS - value.leading_zeros() > width {
+            let error = self.error(ErrorKind::OutOfRange);
+            return Err(error.with_expected(Datum::Width(width.min(64))).with_found(value));
+        }
+        self.wide_bits(value.into(), width)
+    }
+
+    /// Fills the current byte with zero bits, then writes `fill` up to the next multiple of `bytes`
+    /// from the `origin`.
+    ///
+    /// # Errors
+    /// If the sink is full.
+    #[inline(always)]
+    pub fn align(&mut self, bytes: usize, fill: u8) -> Result<()> {
+        if self.state.backward {
+            return Err(misuse::not_backward(self.offset()));
+        }
+        self.flush_partial()?;
+        let position = self.position() as usize;
+        self.fill(fill, position.next_multiple_of(bytes.max(1)) - position)
+    }
+
+    /// Writes the low `width` bits of `value`, of which there are at most 128.
+    #[inline(always)]
+    pub(crate) fn wide_bits(&mut self, value: u128, width: u32) -> Result<()> {
+        let order = self.bit_order()?;
+        if width <= WINDOW {
+            return self.window_bits(value as u64, width, order);
+        }
+        let mut done = 0;
+        while done < width {
+            let step = WINDOW.min(width - done);
+            let shift = match order {
+                BitOrder::MsbFirst => width - done - step,
+                BitOrder::LsbFirst => done,
+            };
+            self.window_bits((value >> shift) as u64, step, order)?;
+            done += step;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn shifted_bytes(&mut self, bytes: &[u8]) -> Result<()> {
+        for byte in bytes {
+            self.window_bits((*byte).into(), 8, self.state.partial_order)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn flush_partial(&mut self) -> Result<()> {
+        if self.state.bit == 0 {
+            return Ok(());
+        }
+        let appended = self.sink.append(&[self.state.partial]);
+        (self.state.partial, self.state.bit) = (0, 0);
+        self.room(appended)
+    }
+
+    #[inline(always)]
+    fn window_bits(&mut self, value: u64, width: u32, order: BitOrder) -> Result<()> {
+        let (partial, bit) = (u64::from(self.state.partial), u32::from(self.state.bit % 8));
+        let value = value & !(u64::MAX << width);
+        let end = bit + width;
+        let word = match order {
+            BitOrder::MsbFirst => (partial << 56 | value << 1 << (63 - end)).swap_bytes(),
+            BitOrder::LsbFirst => partial | value << bit,
+        };
+        let whole = end / 8;
+        self.state.partial = (word >> (whole * 8)) as u8;
+        (self.state.bit, self.state.partial_order) = ((end % 8) as u8, order);
+        let appended = self.sink.append_part(word.to_le_bytes(), whole as usize);
+        self.room(appended)
+    }
+
+    #[inline(always)]
+    fn bit_order(&self) -> Result<BitOrder> {
+        match self.state.order.bit {
+            _ if self.state.backward => Err(misuse::not_backward(self.offset())),
+            Some(order) if self.state.bit == 0 || order == self.state.partial_order => Ok(order),
+            Some(_) => Err(misuse::mixed_bit_orders(self.offset())),
+            None => Err(misuse::no_bit_order(self.offset())),
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Finding a place for the targets of offsets.
+//!
+//! A target is written aside, as if at its guessed place. Targets go at the end of the output, or of
+//! the first region around their `origin`: by section, then in the order of their offset fields.
+
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+
+use super::{Guess, Placement, Sink, State, Writer};
+use crate::Result;
+use crate::codec::WriteField;
+
+pub(super) struct Target {
+    bytes: Vec<u8>,
+    /// The distance from `origin`: a guess to settle, or else the only place that will do.
+    position: Guess,
+    origin: u64,
+    origins: u32,
+    placement: Placement,
+}
+
+impl<S: Sink> Writer<'_, S> {
+    /// Writes `value` aside, to go at `position` if that is fixed and otherwise wherever there is room.
+    pub(crate) fn defer<T: ?Sized>(
+        &mut self,
+        position: Guess,
+        placement: Placement,
+        codec: &mut impl WriteField<T>,
+        value: &T,
+    ) -> Result<()> {
+        if self.is_estimate() {
+            return Ok(());
+        }
+        let State { origin, origins, tail, targets, .. } = self.state;
+        let bias = origin.saturating_add(position.value);
+        let state =
+            State { bias, sealed_at: None, partial: 0, bit: 0, backward: false, ..self.state };
+        let mut bytes = Vec::new();
+        let taboos = self.plan.set_taboos_aside();
+        let mut aside = Writer { sink: &mut bytes, plan: &mut *self.plan, state };
+        codec.write(value, &mut aside)?;
+        aside.close(0, tail, targets, origins + 1)?;
+        let State { guesses, targets, guessing, .. } = aside.state;
+        self.state = State { guesses, targets: targets + 1, guessing, ..self.state };
+        self.plan.restore_taboos(taboos);
+        self.plan.notes().targets.push(Target { bytes, position, origin, origins, placement });
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(super) fn place_targets(&mut self, first: usize, origins: u32) -> Result<()> {
+        let waiting = &mut self.plan.notes().targets;
+        let (mut due, later): (Vec<_>, Vec<_>) =
+            waiting.drain(first..).partition(|target| target.origins >= origins);
+        waiting.extend(later);
+        self.state.targets = waiting.len();
+        due.sort_by_key(|target| match target.position.index {
+            None => (None, target.origin.saturating_add(target.position.value)),
+            Some(index) => (Some(target.placement.section), index as u64),
+        });
+        let mut placed = BTreeMap::new();
+        for target in &due {
+            if target.position.index.is_none() {
+                self.place_fixed(target)?;
+                continue;
+            }
+            let Placement { section, align, fill, shared } = target.placement;
+            let key = (section, align, target.origin, target.bytes.as_slice());
+            let position = match placed.get(&key) {
+                Some(position) if shared => *position,
+                _ => {
+                    let end = self.offset().saturating_sub(target.origin);
+                    let position = end.next_multiple_of(align.max(1) as u64);
+                    self.fill(fill, (position - end) as usize)?;
+                    self.bytes(&target.bytes)?;
+                    placed.insert(key, position);
+                    position
+                }
+            };
+            self.settle(target.position, position)?;
+        }
+        Ok(())
+    }
+
+    /// A target at a fixed position may lie over bytes already written, if they are the same.
+    fn place_fixed(&mut self, target: &Target) -> Result<()> {
+        let start = target.origin.saturating_add(target.position.value);
+        self.fill(target.placement.fill, start.saturating_sub(self.offset()) as usize)?;
+        let (over, new) =
+            target.bytes.split_at(target.bytes.len().min((self.offset() - start) as usize));
+        if self.written_since(start).is_some_and(|written| !written.starts_with(over)) {
+            self.object(
+                self.ambiguous("a field at a fixed offset overlaps other bytes").with_offset(start),
+            )?;
+        }
+        self.bytes(new)
+    }
+}

@@ -1,0 +1,183 @@
+//! What a write keeps aside. Most layouts keep nothing, so this starts as one empty word.
+
+#[cfg(feature = "alloc")]
+use alloc::{boxed::Box, vec::Vec};
+use core::iter::repeat_n;
+
+use super::Sink;
+use crate::stack::{Full, Stack};
+use crate::{Error, ErrorKind, Result};
+
+pub(super) struct Plan {
+    #[cfg(feature = "alloc")]
+    notes: Option<Box<Notes>>,
+    #[cfg(not(feature = "alloc"))]
+    notes: Option<Notes>,
+}
+
+pub(super) struct Notes {
+    /// The values that earlier passes found, by the number of the guess.
+    corrections: Stack<Option<u64>, 16>,
+    /// Bytes written backward, last byte first.
+    tail: Stack<u8, 256>,
+    /// Bytes that must not appear at these offsets, or an absent field would read as present.
+    taboos: Stack<Taboo, 8>,
+    #[cfg(feature = "alloc")]
+    pub(super) targets: Vec<super::placement::Target>,
+    pass: Pass,
+    passes: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Pass {
+    /// Every guess so far was right.
+    Settled,
+    /// A check failed, perhaps only for a wrong guess.
+    Doubted,
+    /// A guess was wrong.
+    Corrected,
+    /// The guesses are known to be right, so a failed check is an error.
+    Final,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Taboo {
+    /// The index in the sink.
+    pub(super) start: usize,
+    pub(super) bytes: [u8; 16],
+    pub(super) len: usize,
+}
+
+impl Plan {
+    #[inline(always)]
+    pub(super) fn new() -> Self {
+        Self { notes: None }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_empty(&self) -> bool {
+        self.notes.is_none()
+    }
+
+    #[inline(always)]
+    pub(super) fn is_settled(&self) -> bool {
+        self.notes.as_ref().is_none_or(|notes| matches!(notes.pass, Pass::Settled | Pass::Final))
+    }
+
+    #[cold]
+    pub(super) fn next_pass(&mut self) -> Result<()> {
+        const MOST_PASSES: u32 = 32;
+        let notes = self.notes();
+        notes.passes += 1;
+        notes.pass = if notes.pass == Pass::Doubted { Pass::Final } else { Pass::Settled };
+        if notes.passes < MOST_PASSES {
+            return Ok(());
+        }
+        Err(Error::new(ErrorKind::Ambiguous, 0)
+            .with_message("lengths, offsets or checksums depend on each other and never settle"))
+    }
+
+    #[inline(always)]
+    pub(super) fn correction(&self, guess: usize) -> Option<u64> {
+        *self.notes.as_ref()?.corrections.items().get(guess)?
+    }
+
+    #[cold]
+    pub(super) fn correct(&mut self, guess: usize, value: u64) -> Result<(), Full> {
+        let notes = self.notes();
+        let missing = (guess + 1).saturating_sub(notes.corrections.items().len());
+        notes.corrections.extend(repeat_n(None, missing))?;
+        notes.corrections.items_mut()[guess] = Some(value);
+        notes.pass = Pass::Corrected;
+        Ok(())
+    }
+
+    /// Sets `error` aside until the guesses are known to be right.
+    #[cold]
+    pub(super) fn doubt(&mut self, error: Error) -> Result<()> {
+        let notes = self.notes();
+        match notes.pass {
+            Pass::Final => return Err(error),
+            Pass::Settled => notes.pass = Pass::Doubted,
+            Pass::Doubted | Pass::Corrected => {}
+        }
+        Ok(())
+    }
+
+    pub(super) fn push_tail(&mut self, reversed: impl Iterator<Item = u8>) -> Result<(), Full> {
+        self.notes().tail.extend(reversed)
+    }
+
+    /// The tail from `start` on, last byte first.
+    pub(super) fn tail(&mut self, start: usize) -> &[u8] {
+        &self.notes().tail.items()[start..]
+    }
+
+    /// Moves the tail from `start` on to the sink.
+    pub(super) fn flush_tail(&mut self, start: usize, sink: &mut impl Sink) -> Result<(), Full> {
+        let tail = &mut self.notes().tail;
+        let bytes = &mut tail.items_mut()[start..];
+        bytes.reverse();
+        sink.append(bytes)?;
+        tail.truncate(start);
+        Ok(())
+    }
+
+    /// Moves the sink's bytes from `start` on to the tail.
+    pub(super) fn move_to_tail(&mut self, start: usize, sink: &mut impl Sink) -> Result<(), Full> {
+        let len = sink.filled() - start;
+        match sink.contents() {
+            Some(contents) => self.push_tail(contents[start..].iter().rev().copied())?,
+            None => self.push_tail(repeat_n(0, len))?,
+        }
+        sink.cut(start);
+        Ok(())
+    }
+
+    pub(super) fn forbid(&mut self, taboo: Taboo) -> Result<(), Full> {
+        self.notes().taboos.extend([taboo].into_iter())
+    }
+
+    /// Clears the taboos, which refer to one sink, while another is written.
+    #[cfg(feature = "alloc")]
+    pub(super) fn set_taboos_aside(&mut self) -> Stack<Taboo, 8> {
+        core::mem::replace(&mut self.notes().taboos, Stack::new(Taboo::default()))
+    }
+
+    #[cfg(feature = "alloc")]
+    pub(super) fn restore_taboos(&mut self, taboos: Stack<Taboo, 8>) {
+        self.notes().taboos = taboos;
+    }
+
+    /// Drops the taboos from index `start` of `contents` on, and returns where one is broken.
+    pub(super) fn broken_taboo(&mut self, start: usize, contents: &[u8]) -> Option<usize> {
+        let taboos = &mut self.notes.as_mut()?.taboos;
+        let kept =
+            taboos.items().iter().rposition(|taboo| taboo.start < start).map_or(0, |last| last + 1);
+        let broken = |taboo: &&Taboo| {
+            contents
+                .get(taboo.start..)
+                .is_some_and(|next| next.starts_with(&taboo.bytes[..taboo.len]))
+        };
+        let place = taboos.items()[kept..].iter().find(broken).map(|taboo| taboo.start);
+        taboos.truncate(kept);
+        place
+    }
+
+    pub(super) fn notes(&mut self) -> &mut Notes {
+        self.notes.get_or_insert_with(|| {
+            let notes = Notes {
+                corrections: Stack::new(None),
+                tail: Stack::new(0),
+                taboos: Stack::new(Taboo::default()),
+                #[cfg(feature = "alloc")]
+                targets: Vec::new(),
+                pass: Pass::Settled,
+                passes: 0,
+            };
+            #[cfg(feature = "alloc")]
+            let notes = Box::new(notes);
+            notes
+        })
+    }
+}
