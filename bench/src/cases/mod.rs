@@ -1,0 +1,17 @@
+//! The cases. Each makes its own input from a fixed seed.
+
+mod bits;
+mod cif;
+mod records;
+
+use crate::race::Outcome;
+
+type Case = (&'static str, fn() -> Outcome);
+
+pub const ALL: &[Case] = &[
+    ("records-decode", records::decode),
+    ("records-encode", records::encode),
+    ("bits-decode", bits::decode),
+    ("cif-decode", cif::decode),
+    ("cif-encode", cif::encode),
+];

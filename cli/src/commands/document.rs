@@ -1,0 +1,76 @@
+//! The JSON of `decode` and `encode`: a format's document, under its name and version.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::input::Input;
+use crate::registry::{self, Registration};
+use crate::{json, output};
+
+#[derive(Serialize)]
+struct Envelope<'e, T> {
+    format: &'e str,
+    version: u32,
+    content: T,
+}
+
+/// Where `decode` writes a document.
+pub struct Printer {
+    format: &'static Registration,
+    output: PathBuf,
+}
+
+impl Printer {
+    pub fn new(format: &'static Registration, output: PathBuf) -> Self {
+        Self { format, output }
+    }
+
+    /// Writes `content`, with a line for each item of its outermost `levels` arrays and objects.
+    pub fn print(self, content: impl Serialize, levels: usize) -> Result<()> {
+        let envelope =
+            Envelope { format: self.format.name, version: self.format.document_version, content };
+        if self.output == Path::new("-") {
+            return json::print(&envelope, levels + 1);
+        }
+        output::save_with(&self.output, None, |out| json::write(out, &envelope, levels + 1))
+    }
+}
+
+/// The format that the document in `input` names, which must be `wanted` if that is given.
+pub fn format_of(input: &Input, wanted: Option<&Registration>) -> Result<&'static Registration> {
+    #[derive(Deserialize)]
+    struct Heading {
+        format: Option<String>,
+        version: Option<u32>,
+    }
+
+    let name = input.name();
+    let Heading { format: Some(format), version: Some(version) } = json::parse(input)? else {
+        bail!("{name}: not JSON from `formats decode`, which has a `format` and a `version`");
+    };
+    let format =
+        registry::named(&format).with_context(|| format!("{name}: unknown format `{format}`"))?;
+    if let Some(wanted) = wanted.filter(|wanted| wanted.name != format.name) {
+        bail!("{name}: this is a {} document, not {}", format.name, wanted.name);
+    }
+    if !(1..=format.document_version).contains(&version) {
+        bail!(
+            "{name}: version {version} is not known to this release, whose latest is {}",
+            format.document_version
+        );
+    }
+    Ok(format)
+}
+
+/// The document in `input`.
+pub fn content<T: DeserializeOwned>(input: &Input) -> Result<T> {
+    #[derive(Deserialize)]
+    struct Body<T> {
+        content: T,
+    }
+
+    json::parse::<Body<T>>(input).map(|body| body.content)
+}

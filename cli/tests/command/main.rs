@@ -1,0 +1,9 @@
+//! The command, run as a user runs it.
+
+mod support;
+
+mod cif;
+
+mod dumpalloc;
+
+mod general;

@@ -1,0 +1,36 @@
+//! Heap traces of dumpalloc, in the three dialects: the two that its tracer writes, and the one that
+//! its document describes.
+//!
+//! [`Events`] reads all three from memory and [`EventStream`] from an `io::Read`. Neither allocates
+//! for a record.
+//!
+//! ```
+//! use formats_schemas::dumpalloc::{Event, Events};
+//!
+//! let trace = b"DALC\x08\0\0\0\x10\0\0\0\0\0\0\0";
+//! for event in Events::new(trace)? {
+//!     assert!(matches!(event?, Event::Free { address: 0x10, .. }));
+//! }
+//! # Ok::<(), formats::Error>(())
+//! ```
+
+pub mod records;
+
+mod dialect;
+mod event;
+#[cfg(feature = "alloc")]
+mod file;
+#[cfg(feature = "json")]
+pub mod json;
+mod null_frame;
+#[cfg(feature = "std")]
+mod stream;
+#[cfg(feature = "std")]
+mod summary;
+
+pub use dialect::Dialect;
+pub use event::{Event, Events, Frame, Stack};
+#[cfg(feature = "alloc")]
+pub use file::{check, layout, recognise, walk};
+#[cfg(feature = "std")]
+pub use {stream::EventStream, summary::Summary};

@@ -1,0 +1,4 @@
+//! Image maps.
+
+pub mod generate;
+pub mod plain;

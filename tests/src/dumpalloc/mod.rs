@@ -1,0 +1,3 @@
+//! Heap traces.
+
+pub mod tagged;

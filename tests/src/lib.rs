@@ -1,0 +1,21 @@
+//! What tests, properties and benchmarks share: for each format, generators of realistic input, and
+//! a plain twin of any hand-written fast path.
+
+pub mod cif;
+
+pub mod dumpalloc;
+
+use std::path::PathBuf;
+
+/// The path of a file or folder in `samples/`.
+pub fn sample_path(name: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../samples").join(name)
+}
+
+/// The bytes of a file in `samples/`.
+///
+/// # Panics
+/// If it cannot be read.
+pub fn sample(name: &str) -> Vec<u8> {
+    std::fs::read(sample_path(name)).unwrap_or_else(|error| panic!("samples/{name}: {error}"))
+}
