@@ -42,6 +42,12 @@ pub fn derive_describe(input: TokenStream) -> TokenStream {
     derive(input, emit::describe)
 }
 
+/// Derives a generator of valid values from `#[format(...)]` attributes.
+#[proc_macro_derive(Generate, attributes(format))]
+pub fn derive_generate(input: TokenStream) -> TokenStream {
+    derive(input, emit::generate)
+}
+
 /// Derives a conversion to the same type with the lifetime `'static`.
 #[proc_macro_derive(IntoOwned, attributes(format))]
 pub fn derive_into_owned(input: TokenStream) -> TokenStream {

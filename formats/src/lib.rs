@@ -36,6 +36,8 @@ extern crate alloc;
 extern crate std;
 
 pub mod codec;
+#[cfg(feature = "alloc")]
+pub mod fuzz;
 pub mod inspect;
 pub mod layout;
 #[cfg(any(doc, doctest))]
@@ -69,15 +71,17 @@ mod tagged;
 mod types;
 mod write;
 
-#[cfg(feature = "alloc")]
-pub use formats_derive::IntoOwned;
 pub use formats_derive::{Decode, Describe, Encode};
+#[cfg(feature = "alloc")]
+pub use formats_derive::{Generate, IntoOwned};
 
 #[cfg(feature = "alloc")]
 pub use assert::assert_bytes;
 pub use decode::Decode;
 pub use encode::Encode;
 pub use error::{Datum, Error, ErrorKind, Excerpt, Path, Result, Segment};
+#[cfg(feature = "alloc")]
+pub use fuzz::Generate;
 pub use integer::Integer;
 pub use layout::Describe;
 pub use limits::{Limit, Limits};

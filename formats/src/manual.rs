@@ -5,3 +5,6 @@ pub mod tutorial {}
 
 #[doc = include_str!("../manual/attributes.md")]
 pub mod attributes {}
+
+#[doc = include_str!("../manual/fuzzing.md")]
+pub mod fuzzing {}

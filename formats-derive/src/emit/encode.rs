@@ -204,7 +204,12 @@ fn write_field(index: usize, checks: Checks, solver: &Solver) -> TokenStream {
             scope.with(emitter.codec.exprs(0), index, code!(at field.span() => __writer.#call?));
         code!(#write;)
     });
-    code!(#known_here #write)
+    let follows_bytes = !field.is_free()
+        && !matches!(field.role, Role::Skip(_))
+        && !matches!(field.derivation(), Some(Derivation::Value(_)));
+    let recomputed =
+        (follows_bytes && field.member.is_some()).then(|| code!(__writer.note_recomputed();));
+    code!(#recomputed #known_here #write)
 }
 
 /// Puts the frame's length, if it has one, before `fields`.

@@ -14,6 +14,7 @@ pub enum Derive {
     Decode,
     Encode,
     Describe,
+    Generate,
 }
 
 pub struct Header<'c> {
@@ -127,6 +128,7 @@ impl<'c> Header<'c> {
             Derive::Decode => code!(__formats::Decode<#input, #context>),
             Derive::Encode => code!(__formats::Encode<#context> #reread),
             Derive::Describe => code!(__formats::Describe),
+            Derive::Generate => code!(__formats::Generate<#input, #context> #reread),
         })
     }
 }

@@ -5,6 +5,7 @@ mod codec;
 mod decode;
 mod describe;
 mod encode;
+mod generate;
 mod header;
 mod into_owned;
 mod scope;
@@ -16,6 +17,7 @@ use proc_macro2::TokenStream;
 pub use decode::decode;
 pub use describe::describe;
 pub use encode::encode;
+pub use generate::generate;
 pub use into_owned::into_owned;
 
 /// Puts `items` where they can name the runtime, and nothing outside can see how.

@@ -233,17 +233,22 @@ impl<'c> Solver<'c> {
             (Some(_), true) => code!(__writer.computes() && !#stated.is_at_least(__result)),
             (Some(_), false) => code!(__writer.computes() && #stated != __result),
         };
+        let recomputed = self.body.fields[link.source]
+            .member
+            .as_ref()
+            .map(|_| code!(__writer.note_recomputed();));
         let solution = self.scope.with(
             [&formula.expr],
             index,
             code!(if #wrong { __p::Some(#solution) } else { __p::None }),
         );
         Some(code! {
-            let __solution = #solution;
-            if let __p::Some(__solution) = __solution {
-                __writer.solve(#label, &mut #source, __solution)?;
-            }
-        })
+                    let __solution = #solution;
+                    if let __p::Some(__solution) = __solution {
+                        #recomputed
+        __writer.solve(#label, &mut #source, __solution)?;
+                    }
+                })
     }
 }
 

@@ -183,6 +183,9 @@ impl<T: AsRef<[u8]>> WriteField<T> for Gap {
     #[inline]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         let (bytes, len) = (value.as_ref(), self.len(writer.position()));
+        if bytes.len() != len {
+            writer.note_recomputed();
+        }
         writer.bytes(&bytes[..len.min(bytes.len())])?;
         writer.align(self.0, 0)
     }

@@ -110,7 +110,7 @@ fn find(haystack: &[u8], needle: &[u8], backward: bool) -> Option<usize> {
 
 /// `padded` on bytes and text: all of the region but the fill at its end.
 pub struct Trimmed {
-    fill: u8,
+    pub(crate) fill: u8,
     padding: usize,
 }
 

@@ -106,6 +106,12 @@ pub(crate) trait Groups: Copy {
     fn read_group(self, reader: &mut Reader<'_, impl Mode>) -> Result<u64>;
     fn write_group(self, group: u64, writer: &mut Writer<'_, impl Sink>) -> Result<()>;
 
+    /// The fewest groups that hold `value`.
+    #[inline(always)]
+    fn needed<T: Integer>(self, value: T) -> u32 {
+        width_of(value.raw(), T::SIGNED).div_ceil(self.payload()).max(1)
+    }
+
     /// The value's bits and the number of groups.
     #[inline(always)]
     fn read_raw(self, signed: bool, reader: &mut Reader<'_, impl Mode>) -> Result<(u128, u32)> {
@@ -267,7 +273,7 @@ fn write_groups<G: Groups, T: Integer>(
     writer: &mut Writer<'_, impl Sink>,
 ) -> Result<()> {
     let (raw, payload) = (number.value.raw(), codec.payload());
-    let groups = width_of(raw, T::SIGNED).div_ceil(payload).max(number.groups).max(1);
+    let groups = codec.needed(number.value).max(number.groups);
     for index in 0..groups {
         let place = if G::HIGHEST_FIRST { groups - 1 - index } else { index };
         let more = u64::from(index + 1 < groups) << payload;

@@ -89,6 +89,11 @@ impl<'a, M: Mode> Reader<'a, M> {
         Ok(value)
     }
 
+    #[cfg(feature = "alloc")]
+    pub(crate) fn has_followed_offset(&self) -> bool {
+        self.state.reach.is_some()
+    }
+
     /// Runs `read` with offsets and alignment counted from here.
     #[doc(hidden)]
     #[inline(always)]

@@ -72,6 +72,17 @@ impl<S: Sink> Writer<'_, S> {
         self.state.purpose != Purpose::AsStated
     }
 
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn note_recomputed(&mut self) {
+        self.state.recomputed = true;
+    }
+
+    #[cfg(feature = "alloc")]
+    pub(crate) fn has_recomputed(&self) -> bool {
+        self.state.recomputed
+    }
+
     /// A guess with nothing to go on.
     #[doc(hidden)]
     #[inline(always)]

@@ -68,6 +68,8 @@ struct State {
     purpose: Purpose,
     /// A value written so far may be a wrong guess.
     guessing: bool,
+    /// A stored field was replaced by its true value.
+    recomputed: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -111,6 +113,7 @@ impl<S: Sink> Writer<'_, S> {
                 backward: false,
                 purpose: Purpose::Output,
                 guessing: false,
+                recomputed: false,
             };
             let mut writer = Writer { sink: &mut *sink, plan: &mut plan, state };
             let result = match write(&mut writer) {

@@ -40,8 +40,8 @@ impl<S: Sink> Writer<'_, S> {
         let mut aside = Writer { sink: &mut bytes, plan: &mut *self.plan, state };
         codec.write(value, &mut aside)?;
         aside.close(0, tail, targets, origins + 1)?;
-        let State { guesses, targets, guessing, .. } = aside.state;
-        self.state = State { guesses, targets: targets + 1, guessing, ..self.state };
+        let State { guesses, targets, guessing, recomputed, .. } = aside.state;
+        self.state = State { guesses, targets: targets + 1, guessing, recomputed, ..self.state };
         self.plan.restore_taboos(taboos);
         self.plan.notes().targets.push(Target { bytes, position, origin, origins, placement });
         Ok(())

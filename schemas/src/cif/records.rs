@@ -21,6 +21,7 @@ pub const MAX_BUILD_ID: u32 = 1024;
 
 /// An image map.
 #[derive(Clone, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 pub struct MapRecord<'a> {
     /// What comes before the images.
     pub head: MapHead<'a>,
@@ -31,6 +32,7 @@ pub struct MapRecord<'a> {
 
 /// The start of an image map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 pub struct MapHead<'a> {
     /// The version and the word size.
     pub info: Info,
@@ -44,6 +46,7 @@ pub struct MapHead<'a> {
 
 /// The first byte of an image map or a backtrace.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(msb_first, bits = 8)]
 pub struct Info {
     /// The width of addresses.
@@ -53,6 +56,7 @@ pub struct Info {
 
 /// The width of addresses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(tag_type = u8, bits = 2)]
 pub enum WordSize {
     /// 16 bits.
@@ -65,6 +69,7 @@ pub enum WordSize {
 
 /// An image.
 #[derive(Clone, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 pub struct ImageRecord<'a> {
     /// Where it is, and its build ID.
     pub head: ImageHead<'a>,
@@ -75,6 +80,7 @@ pub struct ImageRecord<'a> {
 
 /// An image, up to its path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(big)]
 pub struct ImageHead<'a> {
     /// How the two numbers are written.
@@ -95,6 +101,7 @@ pub struct ImageHead<'a> {
 
 /// The first byte of an image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(msb_first, bits = 8)]
 pub struct ImageHeader {
     /// Whether the address counts from the previous image's base.
@@ -113,6 +120,7 @@ pub struct ImageHeader {
 
 /// A step in spelling a path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(tag_type = u8)]
 pub enum PathOp<'a> {
     /// Ends the path.
@@ -140,6 +148,7 @@ pub enum PathOp<'a> {
 
 /// A backtrace.
 #[derive(Clone, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 pub struct BacktraceRecord<'a> {
     /// The version and the word size.
     pub info: Info,
@@ -150,6 +159,7 @@ pub struct BacktraceRecord<'a> {
 
 /// A step in spelling a backtrace.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(big, tag_type = u8)]
 pub enum FrameOp<'a> {
     /// Ends the backtrace.

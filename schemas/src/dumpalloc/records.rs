@@ -26,6 +26,7 @@ pub enum Clock {
 
 /// A record of the timed or the untimed dialect. Times are seconds since the machine started.
 #[derive(Clone, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(little, tag_type = u32, context(clock: Clock))]
 pub enum TracerRecord<'a> {
     /// The first record, and only that.
@@ -79,13 +80,14 @@ pub enum TracerRecord<'a> {
 
 /// The stack of an allocation in the timed or the untimed dialect.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(little, context(time: Option<u64>), after(magic = 0_u64))]
 pub struct TracerStack<'a> {
     /// Return addresses, innermost first.
     #[format(stop_before = |address| *address <= 1)]
     pub native: Seq<'a, u64>,
     /// Whether the unwinder's zero address follows. Only what comes next tells it from the end.
-    #[format(with = NullFrame { time })]
+    #[format(with = NullFrame { time }, generate = |source| time.is_some() && source.flip())]
     pub null_frame: bool,
     /// The interpreter's frames, innermost first, if its add-on was loaded.
     #[format(marker = 1_u64, terminator = 0_u32)]
@@ -95,6 +97,7 @@ pub struct TracerStack<'a> {
 
 /// A call in an interpreted language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(little)]
 pub struct ScriptFrame<'a> {
     /// The function's name.
@@ -109,6 +112,7 @@ pub struct ScriptFrame<'a> {
 
 /// A record of the tagged dialect. Each keeps the bytes after its known fields as `spare`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(little, tag_type = [u8; 4], len_prefix = u32)]
 pub enum TaggedRecord<'a> {
     /// The traced process.
@@ -177,6 +181,7 @@ pub enum TaggedRecord<'a> {
 
 /// A frame of the tagged dialect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(little, tag_type = [u8; 4])]
 pub enum TaggedFrame<'a> {
     /// A return address.

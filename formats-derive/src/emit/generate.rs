@@ -1,0 +1,222 @@
+//! The generator. Like the reader, it makes the fields in order, each in the light of the earlier.
+
+use proc_macro2::{TokenStream, TokenTree};
+use quote::ToTokens;
+use syn::spanned::Spanned;
+use syn::{Expr, Pat, RangeLimits};
+
+use super::codec::Emitter;
+use super::decode::{construct, skipped};
+use super::header::{Derive, Header};
+use super::scope::{Scope, Side, numbered};
+use super::select::{select, tag_value};
+use crate::model::body::Body;
+use crate::model::codec::{Extent, Layer, Leaf, Step};
+use crate::model::field::{Assert, Derivation, Field, Role};
+use crate::model::link::Relation;
+use crate::model::mentions::free_names;
+use crate::model::variant::{Enum, Tag};
+use crate::model::{Container, Data};
+
+pub fn generate(container: &Container) -> syn::Result<TokenStream> {
+    let header = Header::new(container, Derive::Generate);
+    let (input, context, scope) =
+        (&header.input, &header.context, Scope::new(Side::Read, &container.context));
+    let make = match &container.data {
+        Data::Struct(body) => make_body(body, scope, construct(code!(Self), body)),
+        Data::Converted(body) => make_body(body, scope, code!(__field0)),
+        Data::Enum(data) => make_enum(data, scope),
+    };
+    let head = header.implement(code!(__formats::Generate<#input, #context>));
+    Ok(code! {
+        #head {
+            fn generate(__source: &mut __formats::fuzz::Source<#input>, __context: &mut #context) -> __p::Option<Self> {
+                __source.attempt(|__source| { #make })
+            }
+        }
+    })
+}
+
+/// Picks a tag that some variant has, and then lets the reader's own `match` choose.
+fn make_enum(data: &Enum, scope: Scope) -> TokenStream {
+    let tag = data.tag.as_ref().map_or(code!(let __tag = ();), |field| {
+        let (ty, codec) = (&field.ty, Emitter { scope, codec: &field.codec, field: None }.from(0));
+        let any = scope.with(field.codec.exprs(0), 0, code!(__source.field(false, &[], #codec)?));
+        let tags = data.variants.iter().map(|variant| match &variant.tag {
+            Tag::One(tag) => tag_value(tag),
+            Tag::Several(pattern) => matching(pattern, &any),
+            Tag::Other => any.clone(),
+        });
+        let tag = one_of(tags.collect());
+        code!(let __tag: #ty = #tag;)
+    });
+    let arm = |_, variant: &crate::model::variant::Variant| {
+        let name = &variant.name;
+        make_body(&variant.body, scope, construct(code!(Self::#name), &variant.body))
+    };
+    let variant = select(data, scope, arm, code!(__p::None));
+    code!(#tag #variant)
+}
+
+fn one_of(choices: Vec<TokenStream>) -> TokenStream {
+    let (numbers, last) = (0..choices.len(), choices.len().saturating_sub(1));
+    code!(match __source.between(0..=#last) { #(#numbers => #choices,)* _ => return __p::None })
+}
+
+/// A tag that fits `pattern`, or `any` where the macro cannot tell which do.
+fn matching(pattern: &Pat, any: &TokenStream) -> TokenStream {
+    match pattern {
+        Pat::Or(or) => one_of(or.cases.iter().map(|case| matching(case, any)).collect()),
+        Pat::Paren(inner) => matching(&inner.pat, any),
+        Pat::Lit(literal) => tag_value(&Expr::Lit(literal.clone())),
+        Pat::Path(_) | Pat::Ident(_) => pattern.to_token_stream(),
+        Pat::Range(syn::ExprRange { start: Some(start), end: Some(end), limits, .. }) => {
+            match limits {
+                RangeLimits::Closed(_) => code!(__source.between(#start..=#end)),
+                RangeLimits::HalfOpen(_) => code!(__source.between(#start..=#end - 1)),
+            }
+        }
+        _ => any.clone(),
+    }
+}
+
+fn make_body(body: &Body, scope: Scope, value: TokenStream) -> TokenStream {
+    let scope = scope.of(body);
+    let holds = |assert: &Assert, visible| {
+        let condition = &assert.condition;
+        scope.with([condition], visible, code!(if !(#condition) { return __p::None; }))
+    };
+    let mut statements = TokenStream::new();
+    for (now, field) in body.fields.iter().enumerate() {
+        let (variable, ty) = (numbered("field", now), &field.ty);
+        let is_due = |index: usize, expr: &Expr| {
+            body.last_mentioned(expr).unwrap_or(index).max(index) == now
+        };
+        let (make, own) = (
+            make_field(scope, body, now),
+            field.asserts.iter().filter(|assert| is_due(now, &assert.condition)),
+        );
+        let checks: Vec<TokenStream> = own.map(|assert| holds(assert, now + 1)).collect();
+        statements.extend(match checks.is_empty() {
+            true => code!(let mut #variable: #ty = #make;),
+            false => code!(let mut #variable: #ty = __source.attempt(|__source| { let #variable: #ty = #make; #(#checks;)* __p::Some(#variable) })?;),
+        });
+        statements.extend(copy_tag(field, now));
+        for (index, earlier) in body.fields[..now].iter().enumerate() {
+            if let Some(Derivation::Value(value)) =
+                earlier.derivation().filter(|_| earlier.generate.is_none())
+                && is_due(index, value)
+            {
+                let (variable, value) =
+                    (numbered("field", index), scope.with([value], now + 1, code!(#value)));
+                statements.extend(code!(#variable = #value;));
+            }
+            let checks = earlier
+                .asserts
+                .iter()
+                .filter(|assert| is_due(index, &assert.condition))
+                .map(|assert| holds(assert, now + 1));
+            statements.extend(code!(#(#checks;)*));
+        }
+    }
+    let checks = body.asserts.iter().map(|assert| holds(assert, usize::MAX));
+    code!({ #statements #(#checks;)* __p::Some(#value) })
+}
+
+fn make_field(scope: Scope, body: &Body, index: usize) -> TokenStream {
+    let field = &body.fields[index];
+    if let Some(make) = &field.generate {
+        return scope.with([make], index, code!(at make.span() => __source.custom(#make)?));
+    }
+    let codec = match (&field.role, field.derivation()) {
+        (Role::Tag, _) => return code!(__tag),
+        (Role::Position, _) | (_, Some(Derivation::Checksum { .. })) => {
+            return code!(at field.span() => __p::Default::default());
+        }
+        (Role::Skip(value), _) => return skipped(value.as_deref(), scope, index),
+        (_, Some(Derivation::Value(value))) if body.last_mentioned(value) < Some(index) => {
+            return scope.with([value], index, code!(#value));
+        }
+        (Role::Data { codec, .. }, _) => codec,
+    };
+    let mut free = (**codec).clone();
+    if let (Leaf::Untagged { context, .. }, Some(_)) = (&codec.leaf, copy_tag(field, index)) {
+        free.leaf = Leaf::Plain { context: context.clone() };
+    }
+    let emitted = Emitter { scope, codec: &free, field: None }.from(0);
+    let (small, hints) = (is_a_size(body, field), hints(body, field));
+    scope.with(
+        free.exprs(0),
+        index,
+        code!(at field.span() => __source.field(#small, &[#(#hints),*], #emitted)?),
+    )
+}
+
+/// For an enum whose tag stands earlier: any variant will do, and that field takes its tag.
+fn copy_tag(field: &Field, index: usize) -> Option<TokenStream> {
+    let link = field.links.iter().find(|link| matches!(link.relation, Relation::Tag))?;
+    let (value, root, members) =
+        (numbered("field", index), numbered("field", link.source), &link.place.members);
+    let contents = if field.codec()?.layers.iter().any(Layer::is_optional) {
+        code!(&#value)
+    } else {
+        code!(__p::Some(&#value))
+    };
+    Some(
+        code!(if let __p::Some(__value) = #contents { #root #(.#members)* = __formats::Tagged::tag(__value); }),
+    )
+}
+
+/// Whether a length, count or width depends on `field`, so that most of its values are too large.
+fn is_a_size(body: &Body, field: &Field) -> bool {
+    let sizes = body.fields.iter().filter_map(Field::codec).flat_map(|codec| {
+        let layers = codec.layers.iter().filter_map(|layer| match layer {
+            Layer::Len { len: size, .. }
+            | Layer::List { extent: Extent::Count(size) | Extent::BitLen(size), .. } => Some(size),
+            Layer::Before(step) | Layer::After(step) => match step {
+                Step::Pad { bits: size, .. } | Step::Align { bytes: size, .. } => Some(size),
+                Step::Magic(_) => None,
+            },
+            _ => None,
+        });
+        layers.chain(
+            if let Leaf::Bits(width) | Leaf::Bytes(width) | Leaf::Vbr(width) = &codec.leaf {
+                Some(width)
+            } else {
+                None
+            },
+        )
+    });
+    sizes.into_iter().any(|size| free_names(&size.expr).contains(&field.name))
+}
+
+/// The numbers written in the expressions that mention `field`.
+fn hints(body: &Body, field: &Field) -> Vec<i128> {
+    fn numbers(tokens: TokenStream, found: &mut Vec<i128>) {
+        for token in tokens {
+            match token {
+                TokenTree::Group(group) => numbers(group.stream(), found),
+                TokenTree::Literal(_) => found.extend(
+                    syn::parse2(token.into())
+                        .ok()
+                        .as_ref()
+                        .and_then(crate::model::types::integer_literal),
+                ),
+                _ => {}
+            }
+        }
+    }
+    let asserts = body
+        .fields
+        .iter()
+        .flat_map(|field| &field.asserts)
+        .chain(&body.asserts)
+        .map(|assert| &assert.condition);
+    let exprs =
+        body.fields.iter().filter_map(Field::codec).flat_map(|codec| codec.exprs(0)).chain(asserts);
+    let mut found = Vec::new();
+    exprs
+        .filter(|expr| free_names(expr).contains(&field.name))
+        .for_each(|expr| numbers(expr.to_token_stream(), &mut found));
+    found
+}

@@ -1,0 +1,82 @@
+//! Valid values from a declaration, and the properties that every layout should have.
+//!
+//! See the [manual](crate::manual::fuzzing).
+
+mod codecs;
+mod lists;
+mod properties;
+mod source;
+mod types;
+
+pub use properties::{check, generate, generate_with, seeded};
+pub use source::{Arena, Source};
+
+use crate::{Decode, Encode};
+
+/// A type whose valid values can be made up, borrowing for `'a` from an [`Arena`].
+///
+/// Derive it with the same attributes as `Decode`. To get values, call [`generate`].
+#[diagnostic::on_unimplemented(
+    message = "values of `{Self}` cannot be generated with the context `{C}`",
+    note = "derive `Generate` for it, or give the field `generate = |source| ...`"
+)]
+pub trait Generate<'a, C = ()>: Decode<'a, C> + Encode<C> {
+    /// A value that the writer will very likely accept, or `None` to try again.
+    fn generate(source: &mut Source<'a>, context: &mut C) -> Option<Self>;
+}
+
+/// A codec that can make up a `T` that it can write.
+///
+/// ```
+/// use formats::fuzz::{GenerateField, Source};
+///
+/// struct Percent;
+///
+/// impl<'a> GenerateField<'a, u8> for Percent {
+///     fn generate(&mut self, source: &mut Source<'a>) -> Option<u8> {
+///         Some(source.between(0..=100))
+///     }
+/// }
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "a `{T}` cannot be generated for these attributes",
+    note = "implement `GenerateField` for the codec, or give the field `generate = |source| ...`"
+)]
+pub trait GenerateField<'a, T> {
+    /// A value, or `None` to try again.
+    fn generate(&mut self, source: &mut Source<'a>) -> Option<T>;
+
+    /// The size of every value, if that is fixed.
+    #[doc(hidden)]
+    fn size(&self) -> crate::Size {
+        crate::Size::Variable
+    }
+
+    /// Whether `value` is known to be written as something that starts with `bytes`.
+    #[doc(hidden)]
+    fn starts_with(&mut self, _value: &T, _bytes: &[u8]) -> bool {
+        false
+    }
+}
+
+/// The standard properties of a type, as a function of a fuzzer's bytes. A second argument is the
+/// type's context. See [`fuzz::check`](crate::fuzz::check) for what they are.
+///
+/// ```
+/// use formats::{Decode, Encode, Generate};
+///
+/// #[derive(Debug, PartialEq, Decode, Encode, Generate)]
+/// #[format(magic = b"NAME")]
+/// struct Name<'a>(#[format(terminator = 0)] &'a str);
+///
+/// formats::fuzz::seeded(formats::properties!(Name));
+/// ```
+#[macro_export]
+macro_rules! properties {
+    ($type:ty $(,)?) => {
+        $crate::properties!($type, ())
+    };
+    ($type:ty, $context:expr $(,)?) => {
+        |bytes: &[u8]| $crate::fuzz::check::<$type, _>(&$crate::fuzz::Arena::new(), bytes, $context)
+    };
+}

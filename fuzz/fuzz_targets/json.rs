@@ -1,0 +1,5 @@
+//! The `json` target under cargo-fuzz.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| formats_fuzz::json::property(data));

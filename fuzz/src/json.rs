@@ -1,0 +1,68 @@
+//! JSON input: whatever a document's parser accepts is refused by its writer, or makes a sound file.
+
+use formats::Limits;
+use formats_schemas::{cif, dumpalloc};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::samples;
+
+/// Checks `data` as each kind of JSON.
+pub fn property(data: &[u8]) {
+    document(data, cif::json::Document::encode, |file| cif::check(file, Limits::NONE, drop));
+    container(data);
+
+    document(data, dumpalloc::json::Document::encode, |file| {
+        dumpalloc::check(file, Limits::NONE, drop)
+    });
+}
+
+/// The documents of small files.
+pub fn seeds() -> Vec<Vec<u8>> {
+    let mut seeds = samples("cif", "swift-simple.json");
+    seeds.extend(
+        crate::cif::seeds()
+            .iter()
+            .filter_map(|file| text(cif::json::decode(file, Limits::DEFAULT))),
+    );
+
+    seeds.extend(
+        crate::dumpalloc::seeds()
+            .iter()
+            .filter_map(|file| text(dumpalloc::json::decode(file, Limits::DEFAULT))),
+    );
+
+    seeds
+}
+
+/// What a document becomes when it is printed and parsed.
+pub(crate) fn through_text<T: DeserializeOwned>(document: impl Serialize) -> T {
+    serde_json::from_slice(&serde_json::to_vec(&document).expect("a document prints"))
+        .expect("a printed document parses")
+}
+
+fn text(document: formats::Result<impl Serialize>) -> Option<Vec<u8>> {
+    serde_json::to_vec(&document.ok()?).ok().filter(|text| text.len() < 6000)
+}
+
+fn document<T: DeserializeOwned>(
+    data: &[u8],
+    encode: impl Fn(&T) -> formats::Result<Vec<u8>>,
+    check: impl Fn(&[u8]) -> formats::Result<()>,
+) {
+    if let Some(file) =
+        serde_json::from_slice(data).ok().and_then(|document| encode(&document).ok())
+    {
+        check(&file).expect("a written file is sound");
+    }
+}
+
+fn container(data: &[u8]) {
+    if let Some(container) =
+        str::from_utf8(data).ok().and_then(|text| cif::Container::parse(text).ok())
+    {
+        let again =
+            cif::Container::parse(&container.to_json()).expect("a printed container parses");
+        assert_eq!((again.backtrace, again.image_map), (container.backtrace, container.image_map));
+    }
+}
