@@ -4,6 +4,7 @@
 //! turned into code (`emit`).
 
 #![forbid(unsafe_code)]
+#![allow(clippy::large_enum_variant, reason = "syntax trees are large, and there are few of them")]
 
 /// `quote!` whose own names cannot meet the user's, optionally located at one of the user's tokens.
 macro_rules! code {

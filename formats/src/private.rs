@@ -40,11 +40,35 @@ impl<T: Copy> View<'_, T> {
     }
 }
 
-impl<T: Copy + Into<Datum>> View<'_, T> {
+impl<T: Showable> View<'_, T> {
     #[inline(always)]
     pub fn datum(self) -> Option<Datum> {
-        Some((*self.0).into())
+        Some(self.0.datum())
     }
+}
+
+/// What an error can show of a field.
+pub trait Showable {
+    fn datum(&self) -> Datum;
+}
+
+macro_rules! showable {
+    ($([$($generics:tt)*] $type:ty => |$value:ident| $datum:expr;)*) => {$(
+        impl<$($generics)*> Showable for $type {
+            #[inline(always)]
+            fn datum(&self) -> Datum {
+                let $value = self;
+                ($datum).into()
+            }
+        }
+    )*};
+}
+showable! {
+    [T: Integer] T => |number| T::datum(number.raw());
+    [T: Integer] crate::codec::Spelled<T> => |number| Showable::datum(&number.value);
+    [const N: usize] [u8; N] => |bytes| *bytes;
+    [] &[u8] => |bytes| *bytes;
+    [] &str => |text| text.as_bytes();
 }
 
 pub trait ViewOfAny<'v, T: ?Sized> {
