@@ -33,6 +33,10 @@ pub trait Decode<'a, C = ()>: Sized {
     /// How much of the wire every value takes.
     const SIZE: Size = Size::Variable;
 
+    /// Roughly how much code the codec is when inlined.
+    #[doc(hidden)]
+    const WEIGHT: usize = 1;
+
     /// Set for `u8`, so that lists of bytes are copied at once.
     #[doc(hidden)]
     const FROM_BYTE: Option<fn(u8) -> Self> = None;

@@ -34,6 +34,10 @@ use crate::{Result, Sink, Writer};
     note = "for a type of another crate, use `via = ...` or `with = ...`"
 )]
 pub trait Encode<C = ()> {
+    /// Roughly how much code the codec is when inlined.
+    #[doc(hidden)]
+    const WEIGHT: usize = 1;
+
     /// Overridden for `u8`, so that lists of bytes are copied at once.
     #[doc(hidden)]
     #[inline(always)]

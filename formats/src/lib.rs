@@ -57,6 +57,7 @@ mod constant;
 mod decode;
 mod encode;
 mod error;
+mod inline;
 mod integer;
 mod limits;
 mod misuse;

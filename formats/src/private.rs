@@ -21,6 +21,7 @@ pub use crate::codec::scope::{FromEnd, FromStart, Ordered, Origin, Peek};
 pub use crate::codec::step::{After, Align, Before, Magic, Pad};
 pub use crate::codec::terminator::{terminator, trimmed, until};
 pub use crate::codec::width::width;
+pub use crate::inline::inlined_weight;
 pub use crate::layout::build::{bits, bytes, field, layout, rule};
 pub use crate::order::Order;
 pub use crate::tagged::{DecodeVariant, EncodeVariant, TagPlace};

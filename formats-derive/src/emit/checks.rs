@@ -18,14 +18,9 @@ pub struct Checks<'c> {
 }
 
 impl Checks<'_> {
-    /// `__reader` or `__writer`.
-    fn cursor(self) -> TokenStream {
-        if self.scope.side == Side::Read { code!(__reader) } else { code!(__writer) }
-    }
-
     /// What comes before the first field.
     pub fn opening(self) -> TokenStream {
-        let cursor = self.cursor();
+        let cursor = self.scope.cursor();
         let start = (!self.body.asserts.is_empty()).then(|| code!(let __start = #cursor.offset();));
         let asserts = self
             .body
@@ -38,7 +33,7 @@ impl Checks<'_> {
 
     /// `statement`, which reads or writes the field at `index`, with all that falls due after it.
     pub fn around(self, index: usize, statement: TokenStream) -> TokenStream {
-        let cursor = self.cursor();
+        let cursor = self.scope.cursor();
         let (start, end) = (numbered("start", index), numbered("end", index));
         let field = &self.body.fields[index];
         let summed = self
@@ -58,7 +53,7 @@ impl Checks<'_> {
         let chosen =
             stated.chosen().filter(|chosen| self.body.last_mentioned(chosen) == Some(index))?;
         let (cursor, order) = (
-            self.cursor(),
+            self.scope.cursor(),
             self.scope.with([chosen], index + 1, orders(&Orders { bit: None, ..stated.clone() })),
         );
         Some(code!(#cursor.state_order(#order);))
@@ -179,14 +174,4 @@ impl Checks<'_> {
         );
         code!(#check;)
     }
-}
-
-/// The orders that hold from the start: all but a byte order that a field announces.
-pub fn opening_orders(stated: &Orders, scope: Scope) -> Option<TokenStream> {
-    let announced = stated
-        .chosen()
-        .zip(scope.body)
-        .is_some_and(|(chosen, body)| body.last_mentioned(chosen).is_some());
-    let opening = Orders { byte: stated.byte.clone().filter(|_| !announced), bit: stated.bit };
-    stated.is_stated().then(|| scope.with(opening.chosen(), 0, orders(&opening)))
 }

@@ -2,13 +2,14 @@
 
 use proc_macro2::TokenStream;
 
-use super::checks::{Checks, opening_orders};
-use super::codec::{Emitter, prefix, step};
+use super::checks::Checks;
+use super::codec::{Emitter, prefix};
+use super::frame::{between, framed};
 use super::header::{Derive, Header};
 use super::scope::{Scope, Side, numbered};
 use super::select::select;
+use super::weight::weight;
 use crate::model::body::{Body, Frame};
-use crate::model::codec::{Direction, Step};
 use crate::model::field::Role;
 use crate::model::variant::Enum;
 use crate::model::{Container, Data, size};
@@ -52,11 +53,14 @@ pub fn decode(container: &Container) -> syn::Result<TokenStream> {
         header.implement(code!(__formats::Decode<#input, #context>)),
         size::of_container(container).code(),
     );
+    let weight = weight(container, code!(Decode<'_, _>));
     Ok(code! {
         #head {
             const SIZE: __formats::Size = #size;
 
-            #[inline]
+            const WEIGHT: usize = #weight;
+
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn read(#arguments) -> __formats::Result<Self> {
                 #total
                 #read
@@ -87,7 +91,8 @@ fn read_enum(data: &Enum, scope: Scope) -> TokenStream {
     let arm = |_, variant: &crate::model::variant::Variant| {
         let (name, label) = (&variant.name, variant.name.to_string());
         let read = read_body(&variant.body, scope, construct(code!(Self::#name), &variant.body));
-        code!(__reader.variant(#label, #[inline(always)] |__reader| { #read }))
+        let read = prefixed(&data.frame, scope, read);
+ code!(__reader.variant(#label, #[inline(always)] |__reader| { #read }))
     };
     let unknown = code!(__p::Err(__p::failure(
         __formats::ErrorKind::UnknownTag,
@@ -96,8 +101,8 @@ fn read_enum(data: &Enum, scope: Scope) -> TokenStream {
         __p::None,
         __p::View(&__tag).datum()
     )));
-    let tag = code!(let __tag_start = __reader.offset(); #tag);
-    framed(&data.frame, scope, tag, select(data, scope, arm, unknown))
+    let variant = select(data, scope, arm, unknown);
+    framed(&data.frame, scope, code!({ let __tag_start = __reader.offset(); #tag #variant }))
 }
 
 fn read_body(body: &Body, scope: Scope, value: TokenStream) -> TokenStream {
@@ -124,7 +129,7 @@ fn read_body(body: &Body, scope: Scope, value: TokenStream) -> TokenStream {
         checks.around(index, code!(let #variable: #ty = #value;))
     });
     let opening = checks.opening();
-    framed(&body.frame, scope, TokenStream::new(), code!({ #opening #(#fields)* __p::Ok(#value) }))
+    framed(&body.frame, scope, prefixed(&body.frame, scope, code!({ #opening #(#fields)* __p::Ok(#value) })))
 }
 
 /// The value of a field that is not on the wire.
@@ -135,47 +140,11 @@ pub fn skipped(value: Option<&syn::Expr>, scope: Scope, index: usize) -> TokenSt
     }
 }
 
-/// Puts `frame` around `fields`, an expression for the result, with `tag` before any length.
-fn framed(frame: &Frame, scope: Scope, tag: TokenStream, fields: TokenStream) -> TokenStream {
-    let steps = |steps: &[Step]| -> TokenStream {
-        let read = |one: &Step| {
-            let codec = step(one);
-            let read = scope.with(one.exprs(), 0, code!(__reader.unnamed::<()>(#codec)?));
-            code!(#read;)
-        };
-        steps.iter().map(read).collect()
-    };
-    let then = |result: TokenStream, statements: TokenStream| match statements.is_empty() {
-        true => result,
-        false => {
-            code!({ let __result: __formats::Result<Self> = #result; let __value = __result?; #statements __p::Ok(__value) })
-        }
-    };
-    let within = |method: TokenStream, inner: TokenStream| code!(__reader.#method(#[inline(always)] |__reader| #inner));
-    let mut code = fields;
-    if let Some(len) = &frame.len_prefix {
-        let (codec, padding) =
-            (prefix(len), frame.padded.then(|| code!(__p::skip_padding(__reader)?;)));
-        let len = scope.with([len.expr()], 0, code!(__p::read_len(&mut #codec, __reader)?));
-        let inner = then(code, padding.unwrap_or_default());
-        code = code!({ let __len = #len; __reader.region(__len, #[inline(always)] |__reader| #inner) });
-    }
-    let (before, inner) = (steps(&frame.before), then(code, steps(&frame.after)));
-    code = if before.is_empty() && tag.is_empty() { inner } else { code!({ #before #tag #inner }) };
-    if frame.origin {
-        code = within(code!(with_origin), code);
-    }
-    if let Some(direction) = frame.direction {
-        code = within(
-            if matches!(direction, Direction::Backward) { code!(backward) } else { code!(forward) },
-            code,
-        );
-    }
-    match opening_orders(&frame.orders, scope) {
-        Some(orders) => {
-            let inner = then(code, code!(__reader.restore_order(__outer);));
-            code!({ let __outer = __reader.state_order(#orders); #inner })
-        }
-        None => code,
-    }
+/// Reads `fields`, an expression for the result, within the frame's length if it has one.
+fn prefixed(frame: &Frame, scope: Scope, fields: TokenStream) -> TokenStream {
+    let Some(len) = &frame.len_prefix else { return fields };
+    let (codec, padding) = (prefix(len), frame.padded.then(|| code!(__p::skip_padding(__reader)?;)));
+    let len = scope.with([len.expr()], 0, code!(__p::read_len(&mut #codec, __reader)?));
+    let inner = between(TokenStream::new(), fields, padding.unwrap_or_default());
+    code!({ let __len = #len; __reader.region(__len, #[inline(always)] |__reader| #inner) })
 }

@@ -2,14 +2,15 @@
 
 use proc_macro2::TokenStream;
 
-use super::checks::{Checks, opening_orders};
-use super::codec::{Emitter, prefix, step};
+use super::checks::Checks;
+use super::codec::{Emitter, prefix};
+use super::frame::framed;
 use super::header::{Derive, Header};
 use super::scope::{Scope, Side, numbered};
 use super::select::{select, tag_value};
 use super::solve::Solver;
+use super::weight::weight;
 use crate::model::body::{Body, Frame};
-use crate::model::codec::{Direction, Step};
 use crate::model::field::{Derivation, Role};
 use crate::model::types;
 use crate::model::variant::{Enum, Tag, Variant};
@@ -48,9 +49,12 @@ pub fn encode(container: &Container) -> syn::Result<TokenStream> {
         }
     };
     let head = header.implement(code!(__formats::Encode<#context>));
+    let weight = weight(container, code!(Encode<_>));
     Ok(code! {
         #head {
-            #[inline]
+            const WEIGHT: usize = #weight;
+
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn write(#arguments) -> __formats::Result<()> {
                 #write
             }
@@ -217,44 +221,4 @@ fn prefixed(frame: &Frame, scope: Scope, fields: TokenStream) -> TokenStream {
     let Some(len) = &frame.len_prefix else { return fields };
     let codec = scope.with([len.expr()], 0, prefix(len));
     code!({ let mut __prefix = #codec; __p::write_prefixed(&mut __prefix, __p::None, __writer, #[inline(always)] |__writer| #fields) })
-}
-
-/// Puts the rest of `frame` around `fields`, an expression for the result.
-fn framed(frame: &Frame, scope: Scope, fields: TokenStream) -> TokenStream {
-    let steps = |steps: &[Step]| -> TokenStream {
-        let write = |one: &Step| {
-            let codec = step(one);
-            let write = scope.with(one.exprs(), 0, code!(__writer.unnamed(#codec, &())?));
-            code!(#write;)
-        };
-        steps.iter().map(write).collect()
-    };
-    let between = |before: TokenStream, result: TokenStream, after: TokenStream| match before
-        .is_empty()
-        && after.is_empty()
-    {
-        true => result,
-        false => {
-            code!({ #before let __result: __formats::Result<()> = #result; __result?; #after __p::Ok(()) })
-        }
-    };
-    let within = |method: TokenStream, inner: TokenStream| code!(__writer.#method(#[inline(always)] |__writer| #inner));
-    let mut code = between(steps(&frame.before), fields, steps(&frame.after));
-    if frame.origin {
-        code = within(code!(with_origin), code);
-    }
-    if let Some(direction) = frame.direction {
-        code = within(
-            if matches!(direction, Direction::Backward) { code!(backward) } else { code!(forward) },
-            code,
-        );
-    }
-    match opening_orders(&frame.orders, scope) {
-        Some(orders) => between(
-            code!(let __outer = __writer.state_order(#orders);),
-            code,
-            code!(__writer.restore_order(__outer);),
-        ),
-        None => code,
-    }
 }

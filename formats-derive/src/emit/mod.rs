@@ -5,12 +5,14 @@ mod codec;
 mod decode;
 mod describe;
 mod encode;
+mod frame;
 mod generate;
 mod header;
 mod into_owned;
 mod scope;
 mod select;
 mod solve;
+mod weight;
 
 use proc_macro2::TokenStream;
 

@@ -36,6 +36,11 @@ impl<'c> Scope<'c> {
         Self { body: Some(body), ..self }
     }
 
+    /// `__reader` or `__writer`.
+    pub fn cursor(self) -> TokenStream {
+        if self.side == Side::Read { code!(__reader) } else { code!(__writer) }
+    }
+
     pub fn fields(self) -> &'c [Field] {
         self.body.map_or(&[], |body| &body.fields)
     }

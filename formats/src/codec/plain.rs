@@ -4,7 +4,7 @@
 
 use super::{ReadField, WriteField};
 use crate::tagged::{DecodeVariant, EncodeVariant, TagPlace, Tagged};
-use crate::{Decode, Encode, ErrorKind, Mode, Reader, Result, Sink, Writer};
+use crate::{Decode, Encode, ErrorKind, Mode, Reader, Result, Sink, Writer, inline};
 
 /// The type's own `Decode` and `Encode`, with this context.
 pub struct Plain<C>(pub C);
@@ -14,7 +14,7 @@ impl<'a, T: Decode<'a, C>, C> ReadField<'a, T> for Plain<C> {
 
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
-        T::read(reader, &mut self.0)
+        inline::read(reader, &mut self.0)
     }
 }
 
@@ -29,7 +29,7 @@ impl<T: Encode<C> + ?Sized, C> WriteField<T> for Plain<C> {
 
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        value.write(writer, &mut self.0)
+        inline::write(value, writer, &mut self.0)
     }
 }
 
@@ -41,7 +41,7 @@ impl<'a, T: Decode<'a, C>, C> ReadField<'a, T> for Shared<'_, C> {
 
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
-        T::read(reader, self.0)
+        inline::read(reader, self.0)
     }
 }
 
@@ -53,7 +53,7 @@ impl<T: Encode<C>, C> WriteField<T> for Shared<'_, C> {
 
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        value.write(writer, self.0)
+        inline::write(value, writer, self.0)
     }
 }
 

@@ -35,17 +35,14 @@ impl<'a, M: Mode> Reader<'a, M> {
     #[inline(always)]
     pub fn within<T>(
         &mut self,
-        segment: impl Into<Segment>,
+        segment: impl Into<Segment> + Copy,
         read: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let (segment, mark) = (segment.into(), self.mark());
-        self.notify(|observer| observer.enter(segment));
+        let mark = self.mark();
+        self.notify(|observer| observer.enter(segment.into()));
         let result = read(self);
         self.notify(|observer| observer.leave(result.is_ok().then(|| self.span(mark))));
-        match result {
-            Ok(value) => Ok(value),
-            Err(error) => Err(error.within(segment)),
-        }
+        result.map_err(|error| error.within(segment))
     }
 
     /// The current place, to [`report`](Self::report) a value from.

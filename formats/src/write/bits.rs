@@ -1,6 +1,9 @@
 //! Writing below the byte.
 
-use super::{Sink, Writer};
+use core::iter::repeat_n;
+
+use super::{Sink, State, Writer};
+use crate::stack::Full;
 use crate::{BitOrder, Datum, ErrorKind, Result, misuse};
 
 /// The most bits that fit one word beside a partial byte.
@@ -55,12 +58,29 @@ impl<S: Sink> Writer<'_, S> {
         Ok(())
     }
 
+    /// Writes `bytes`, `times` over, backward or from inside a byte.
     #[inline(always)]
-    pub(super) fn shifted_bytes(&mut self, bytes: &[u8]) -> Result<()> {
-        for byte in bytes {
-            self.window_bits((*byte).into(), 8, self.state.partial_order)?;
+    pub(super) fn unusual_bytes(&mut self, bytes: &[u8], times: usize) -> Result<()> {
+        #[inline(never)]
+        fn shift(sink: &mut impl Sink, bytes: &[u8], times: usize, mut partial: u8, bit: u8, order: BitOrder) -> Result<u8, Full> {
+            for byte in repeat_n(bytes, times).flatten() {
+                let (whole, left) = match order {
+                    BitOrder::MsbFirst => (partial | byte >> bit, byte << (8 - bit)),
+                    BitOrder::LsbFirst => (partial | byte << bit, byte >> (8 - bit)),
+                };
+                sink.append(&[whole])?;
+                partial = left;
+            }
+            Ok(partial)
         }
-        Ok(())
+        let State { partial, bit, partial_order, .. } = self.state;
+        let written = if bit == 0 {
+            self.state.tail += bytes.len() * times;
+            self.plan.push_tail(bytes, times)
+        } else {
+            shift(self.sink, bytes, times, partial, bit, partial_order).map(|partial| self.state.partial = partial)
+        };
+        self.room(written)
     }
 
     #[inline(always)]

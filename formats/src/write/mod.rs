@@ -157,15 +157,11 @@ impl<S: Sink> Writer<'_, S> {
     /// If the sink is full.
     #[inline(always)]
     pub fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
-        if self.state.bit != 0 {
-            return self.shifted_bytes(bytes);
+        if self.state.bit != 0 || self.state.backward {
+            return self.unusual_bytes(bytes, 1);
         }
-        if self.state.backward {
-            self.state.tail += bytes.len();
-            let pushed = self.plan.push_tail(bytes.iter().rev().copied());
-            return self.room(pushed);
-        }
-        let appended = self.sink.append(bytes);
+        // Copying a length that is not constant is a call, even to copy nothing.
+        let appended = if bytes.is_empty() { Ok(()) } else { self.sink.append(bytes) };
         self.room(appended)
     }
 
@@ -176,10 +172,7 @@ impl<S: Sink> Writer<'_, S> {
     #[inline(always)]
     pub fn fill(&mut self, byte: u8, count: usize) -> Result<()> {
         if self.state.bit != 0 || self.state.backward {
-            for _ in 0..count {
-                self.bytes(&[byte])?;
-            }
-            return Ok(());
+return self.unusual_bytes(&[byte], count);
         }
         let appended = self.sink.repeat(byte, count);
         self.room(appended)

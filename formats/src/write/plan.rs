@@ -104,8 +104,10 @@ impl Plan {
         Ok(())
     }
 
-    pub(super) fn push_tail(&mut self, reversed: impl Iterator<Item = u8>) -> Result<(), Full> {
-        self.notes().tail.extend(reversed)
+    /// Puts `bytes`, `times` over, in front of the tail.
+    #[inline(never)]
+    pub(super) fn push_tail(&mut self, bytes: &[u8], times: usize) -> Result<(), Full> {
+        repeat_n(bytes, times).try_for_each(|bytes| self.notes().tail.extend(bytes.iter().rev().copied()))
     }
 
     /// The tail from `start` on, last byte first.
@@ -127,8 +129,8 @@ impl Plan {
     pub(super) fn move_to_tail(&mut self, start: usize, sink: &mut impl Sink) -> Result<(), Full> {
         let len = sink.filled() - start;
         match sink.contents() {
-            Some(contents) => self.push_tail(contents[start..].iter().rev().copied())?,
-            None => self.push_tail(repeat_n(0, len))?,
+            Some(contents) => self.push_tail(&contents[start..], 1)?,
+            None => self.push_tail(&[0], len)?,
         }
         sink.cut(start);
         Ok(())
