@@ -13,6 +13,8 @@ pub use scope::Placement;
 pub use sink::Sink;
 pub(crate) use sink::{Counter, Slice};
 
+use core::mem::ManuallyDrop;
+
 use plan::Plan;
 
 use crate::codec::WriteField;
@@ -68,6 +70,8 @@ struct State {
     purpose: Purpose,
     /// A value written so far may be a wrong guess.
     guessing: bool,
+    /// The plan may hold bytes that must not appear.
+    forbidding: bool,
     /// A stored field was replaced by its true value.
     recomputed: bool,
 }
@@ -95,38 +99,52 @@ impl<S: Sink> Writer<'_, S> {
         sink: &mut S,
         mut write: impl FnMut(&mut Writer<'_, S>) -> Result<()>,
     ) -> Result<()> {
-        let start = sink.filled();
-        let mut plan = Plan::new();
-        loop {
-            let state = State {
-                bias: (start as u64).wrapping_neg(),
-                origin: 0,
-                origins: 0,
-                guesses: 0,
-                tail: 0,
-                targets: 0,
-                sealed_at: None,
-                partial: 0,
-                bit: 0,
-                partial_order: BitOrder::MsbFirst,
-                order: Order::default(),
-                backward: false,
-                purpose: Purpose::Output,
-                guessing: false,
-                recomputed: false,
-            };
-            let mut writer = Writer { sink: &mut *sink, plan: &mut plan, state };
-            let result = match write(&mut writer) {
-                Ok(()) => writer.finish(),
-                Err(error) => Err(error),
-            };
-            if result.is_ok() && plan.is_settled() {
-                return Ok(());
+        #[inline(never)]
+        fn again<S: Sink>(mut plan: Plan, sink: &mut S, start: usize, write: &mut dyn FnMut(&mut Writer<'_, S>) -> Result<()>) -> Result<()> {
+            while !plan.is_settled() {
+                sink.cut(start);
+                plan.next_pass()?;
+                Writer::pass(sink, &mut plan, &mut *write)?;
             }
-            sink.cut(start);
-            result?;
-            plan.next_pass()?;
+            Ok(())
         }
+        // Dropping the plan on a panic would take its address, and then it could not fold away.
+        let (start, mut plan) = (sink.filled(), ManuallyDrop::new(Plan::new()));
+        let result = Self::pass(sink, &mut plan, #[inline(always)] |writer| write(writer));
+        if plan.is_empty() {
+            return result;
+        }
+        let plan = ManuallyDrop::into_inner(plan);
+        result.and_then(|()| again(plan, sink, start, &mut { write }))
+    }
+
+    #[inline(always)]
+    fn pass(sink: &mut S, plan: &mut Plan, write: impl FnOnce(&mut Writer<'_, S>) -> Result<()>) -> Result<()> {
+        let start = sink.filled();
+        let state = State {
+            bias: (start as u64).wrapping_neg(),
+            origin: 0,
+            origins: 0,
+            guesses: 0,
+            tail: 0,
+            targets: 0,
+            sealed_at: None,
+            partial: 0,
+            bit: 0,
+            partial_order: BitOrder::MsbFirst,
+            order: Order::default(),
+            backward: false,
+            purpose: Purpose::Output,
+            guessing: false,
+            forbidding: false,
+            recomputed: false,
+        };
+        let mut writer = Writer { sink, plan, state };
+        let result = write(&mut writer).and_then(#[inline(always)] |()| writer.finish());
+        if result.is_err() {
+            writer.sink.cut(start);
+        }
+        result
     }
 
     /// Writes a value.

@@ -49,41 +49,30 @@ impl<S: Sink> Writer<'_, S> {
 
     #[inline(never)]
     pub(super) fn place_targets(&mut self, first: usize, origins: u32) -> Result<()> {
-        let waiting = &mut self.plan.notes().targets;
-        let (mut due, later): (Vec<_>, Vec<_>) =
-            waiting.drain(first..).partition(|target| target.origins >= origins);
-        waiting.extend(later);
-        self.state.targets = waiting.len();
-        due.sort_by_key(|target| match target.position.index {
-            None => (None, target.origin.saturating_add(target.position.value)),
-            Some(index) => (Some(target.placement.section), index as u64),
-        });
-        let mut placed = BTreeMap::new();
-        for target in &due {
-            if target.position.index.is_none() {
-                self.place_fixed(target)?;
-                continue;
-            }
-            let Placement { section, align, fill, shared } = target.placement;
-            let key = (section, align, target.origin, target.bytes.as_slice());
-            let position = match placed.get(&key) {
-                Some(position) if shared => *position,
-                _ => {
-                    let end = self.offset().saturating_sub(target.origin);
-                    let position = end.next_multiple_of(align.max(1) as u64);
-                    self.fill(fill, (position - end) as usize)?;
-                    self.bytes(&target.bytes)?;
-                    placed.insert(key, position);
-                    position
-                }
+        let due = take_due(&mut self.plan.notes().targets, first, origins);
+        self.state.targets -= due.len();
+        let (twins, mut positions) = (twins(&due), Vec::new());
+        for (target, twin) in due.iter().zip(twins) {
+            let position = match twin {
+                Some(twin) => positions[twin],
+                None if target.position.index.is_none() => self.place_fixed(target)?,
+                None => self.place_next(target)?,
             };
+            positions.push(position);
             self.settle(target.position, position)?;
         }
         Ok(())
     }
 
+    fn place_next(&mut self, target: &Target) -> Result<u64> {
+        let end = self.offset().saturating_sub(target.origin);
+        let position = end.next_multiple_of(target.placement.align.max(1) as u64);
+        self.fill(target.placement.fill, (position - end) as usize)?;
+        self.bytes(&target.bytes).map(|()| position)
+    }
+
     /// A target at a fixed position may lie over bytes already written, if they are the same.
-    fn place_fixed(&mut self, target: &Target) -> Result<()> {
+    fn place_fixed(&mut self, target: &Target) -> Result<u64> {
         let start = target.origin.saturating_add(target.position.value);
         self.fill(target.placement.fill, start.saturating_sub(self.offset()) as usize)?;
         let (over, new) =
@@ -93,6 +82,27 @@ impl<S: Sink> Writer<'_, S> {
                 self.ambiguous("a field at a fixed offset overlaps other bytes").with_offset(start),
             )?;
         }
-        self.bytes(new)
+        self.bytes(new).map(|()| target.position.value)
     }
+}
+
+/// Takes those of the targets from `first` on that are inside `origins` origins, in their order.
+fn take_due(waiting: &mut Vec<Target>, first: usize, origins: u32) -> Vec<Target> {
+    let mut due: Vec<Target> = waiting.extract_if(first.., |target| target.origins >= origins).collect();
+    due.sort_by_key(|target| match target.position.index {
+        None => (None, target.origin.saturating_add(target.position.value)),
+        Some(index) => (Some(target.placement.section), index as u64),
+    });
+    due
+}
+
+/// For each target, the earlier one whose place it can share.
+fn twins(targets: &[Target]) -> Vec<Option<usize>> {
+    let mut first_of_its_kind = BTreeMap::new();
+    let twin = |(index, Target { bytes, origin, placement, position, .. }): (usize, &Target)| {
+        position.index.filter(|_| placement.shared)?;
+        let first = *first_of_its_kind.entry((placement.section, placement.align, *origin, bytes.clone())).or_insert(index);
+        (first != index).then_some(first)
+    };
+    targets.iter().enumerate().map(twin).collect()
 }

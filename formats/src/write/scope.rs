@@ -101,6 +101,7 @@ impl<S: Sink> Writer<'_, S> {
     }
 
     /// Notes that `marker` must not come next.
+    #[inline(always)]
     pub(crate) fn forbid(&mut self, marker: &[u8]) -> Result<()> {
         if self.state.backward {
             return Err(misuse::not_backward(self.offset()));
@@ -109,6 +110,7 @@ impl<S: Sink> Writer<'_, S> {
         let mut taboo = Taboo { start, ..Taboo::default() };
         taboo.len = marker.len().min(taboo.bytes.len());
         taboo.bytes[..taboo.len].copy_from_slice(&marker[..taboo.len]);
+        self.state.forbidding = true;
         let noted = self.plan.forbid(taboo);
         self.room(noted)
     }
@@ -159,7 +161,7 @@ impl<S: Sink> Writer<'_, S> {
             let flushed = self.plan.flush_tail(tail, self.sink);
             self.room(flushed)?;
         }
-        if !self.plan.is_empty()
+        if self.state.forbidding
             && let Some(index) =
                 self.plan.broken_taboo(start, self.sink.contents().unwrap_or_default())
         {

@@ -37,14 +37,14 @@ impl Sealed for Vec<u8> {
 
     #[inline(always)]
     fn append(&mut self, bytes: &[u8]) -> Result<(), Full> {
+        make_room(self, bytes.len())?;
         self.extend_from_slice(bytes);
         Ok(())
     }
 
     #[inline(always)]
     fn repeat(&mut self, byte: u8, count: usize) -> Result<(), Full> {
-        // The count can come from a field, so failing beats aborting.
-        self.try_reserve(count).map_err(|_| Full)?;
+        make_room(self, count)?;
         self.resize(self.len() + count, byte);
         Ok(())
     }
@@ -63,10 +63,28 @@ impl Sealed for Vec<u8> {
     #[inline(always)]
     fn append_part(&mut self, word: [u8; 8], len: usize) -> Result<(), Full> {
         let end = self.len() + len;
-        self.extend_from_slice(&word);
+        Sealed::append(self, &word)?;
         self.truncate(end);
         Ok(())
     }
+}
+
+/// Like `try_reserve`, but the vector grows by value. Its address then never escapes, so the compiler
+/// knows that writing bytes does not change its length or capacity.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+fn make_room(bytes: &mut Vec<u8>, more: usize) -> Result<(), Full> {
+    #[cold]
+    #[inline(never)]
+    fn grown(mut bytes: Vec<u8>, more: usize) -> Vec<u8> {
+        // A failure shows in the capacity.
+        let _ = bytes.try_reserve(more);
+        bytes
+    }
+    if more > bytes.capacity() - bytes.len() {
+        *bytes = grown(core::mem::take(bytes), more);
+    }
+    if more > bytes.capacity() - bytes.len() { Err(Full) } else { Ok(()) }
 }
 
 pub(crate) struct Slice<'s> {
