@@ -24,7 +24,7 @@ macro_rules! integers {
                 match order {
                     Some(ByteOrder::Big) => Some(self.to_be_bytes()),
                     Some(ByteOrder::Little) => Some(self.to_le_bytes()),
-                    None => (self.swap_bytes() == self).then_some(self.to_le_bytes()),
+                    None => (Self::BITS == 8).then_some(self.to_le_bytes()),
                 }
             }
         }

@@ -15,19 +15,41 @@ pub const fn inlined_weight(weight: usize) -> usize {
 }
 
 #[inline(always)]
-pub(crate) fn read<'a, T: Decode<'a, C>, C>(reader: &mut Reader<'a, impl Mode>, context: &mut C) -> Result<T> {
+pub(crate) fn read<'a, T: Decode<'a, C>, C>(
+    reader: &mut Reader<'a, impl Mode>,
+    context: &mut C,
+) -> Result<T> {
     #[inline]
-    fn call<'a, T: Decode<'a, C>, C>(reader: &mut Reader<'a, impl Mode>, context: &mut C) -> Result<T> {
+    fn call<'a, T: Decode<'a, C>, C>(
+        reader: &mut Reader<'a, impl Mode>,
+        context: &mut C,
+    ) -> Result<T> {
         T::read(reader, context)
     }
-    if const { T::WEIGHT <= HEAVIEST_INLINED } { T::read(reader, context) } else { call(reader, context) }
+    if const { T::WEIGHT <= HEAVIEST_INLINED } {
+        T::read(reader, context)
+    } else {
+        call(reader, context)
+    }
 }
 
 #[inline(always)]
-pub(crate) fn write<T: Encode<C> + ?Sized, C>(value: &T, writer: &mut Writer<'_, impl Sink>, context: &mut C) -> Result<()> {
+pub(crate) fn write<T: Encode<C> + ?Sized, C>(
+    value: &T,
+    writer: &mut Writer<'_, impl Sink>,
+    context: &mut C,
+) -> Result<()> {
     #[inline]
-    fn call<T: Encode<C> + ?Sized, C>(value: &T, writer: &mut Writer<'_, impl Sink>, context: &mut C) -> Result<()> {
+    fn call<T: Encode<C> + ?Sized, C>(
+        value: &T,
+        writer: &mut Writer<'_, impl Sink>,
+        context: &mut C,
+    ) -> Result<()> {
         value.write(writer, context)
     }
-    if const { T::WEIGHT <= HEAVIEST_INLINED } { value.write(writer, context) } else { call(value, writer, context) }
+    if const { T::WEIGHT <= HEAVIEST_INLINED } {
+        value.write(writer, context)
+    } else {
+        call(value, writer, context)
+    }
 }

@@ -92,7 +92,7 @@ fn read_enum(data: &Enum, scope: Scope) -> TokenStream {
         let (name, label) = (&variant.name, variant.name.to_string());
         let read = read_body(&variant.body, scope, construct(code!(Self::#name), &variant.body));
         let read = prefixed(&data.frame, scope, read);
- code!(__reader.variant(#label, #[inline(always)] |__reader| { #read }))
+        code!(__reader.variant(#label, #[inline(always)] |__reader| { #read }))
     };
     let unknown = code!(__p::Err(__p::failure(
         __formats::ErrorKind::UnknownTag,
@@ -129,7 +129,11 @@ fn read_body(body: &Body, scope: Scope, value: TokenStream) -> TokenStream {
         checks.around(index, code!(let #variable: #ty = #value;))
     });
     let opening = checks.opening();
-    framed(&body.frame, scope, prefixed(&body.frame, scope, code!({ #opening #(#fields)* __p::Ok(#value) })))
+    framed(
+        &body.frame,
+        scope,
+        prefixed(&body.frame, scope, code!({ #opening #(#fields)* __p::Ok(#value) })),
+    )
 }
 
 /// The value of a field that is not on the wire.
@@ -143,7 +147,8 @@ pub fn skipped(value: Option<&syn::Expr>, scope: Scope, index: usize) -> TokenSt
 /// Reads `fields`, an expression for the result, within the frame's length if it has one.
 fn prefixed(frame: &Frame, scope: Scope, fields: TokenStream) -> TokenStream {
     let Some(len) = &frame.len_prefix else { return fields };
-    let (codec, padding) = (prefix(len), frame.padded.then(|| code!(__p::skip_padding(__reader)?;)));
+    let (codec, padding) =
+        (prefix(len), frame.padded.then(|| code!(__p::skip_padding(__reader)?;)));
     let len = scope.with([len.expr()], 0, code!(__p::read_len(&mut #codec, __reader)?));
     let inner = between(TokenStream::new(), fields, padding.unwrap_or_default());
     code!({ let __len = #len; __reader.region(__len, #[inline(always)] |__reader| #inner) })

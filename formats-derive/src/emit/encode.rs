@@ -4,13 +4,14 @@ use proc_macro2::TokenStream;
 
 use super::checks::Checks;
 use super::codec::{Emitter, prefix};
-use super::frame::framed;
+use super::frame::{between, framed};
 use super::header::{Derive, Header};
 use super::scope::{Scope, Side, numbered};
 use super::select::{select, tag_value};
 use super::solve::Solver;
 use super::weight::weight;
 use crate::model::body::{Body, Frame};
+use crate::model::codec::{Codec, Leaf};
 use crate::model::field::{Derivation, Role};
 use crate::model::types;
 use crate::model::variant::{Enum, Tag, Variant};
@@ -29,7 +30,7 @@ pub fn encode(container: &Container) -> syn::Result<TokenStream> {
                 code!(__stored0)
             };
             let solver = Solver::new(scope.of(body), body);
-            let write = write_body(body, scope, &solver, solver.statements());
+            let write = write_body(body, scope, &solver, solver.statements(), None);
             code!(let #pattern = self; #write)
         }
         Data::Enum(data) if data.tag.is_none() => write_enum(data, scope)?,
@@ -100,17 +101,25 @@ fn write_enum(data: &Enum, scope: Scope) -> syn::Result<TokenStream> {
     let arms = data.variants.iter().enumerate().map(|(index, variant)| {
         let (name, label, body) = (&variant.name, variant.name.to_string(), &variant.body);
         let solver = Solver::new(scope.of(body), body);
-        let (pattern, solve, tag) = (destructure(code!(Self::#name), body), solver.statements(), write_tag(data, index, scope)?);
-        let fields = prefixed(&data.frame, scope, write_body(body, scope, &solver, TokenStream::new()));
-        Ok(code!(#pattern => __writer.within(#label, #[inline(always)] |__writer| { #solve #tag #fields }),))
+        let (pattern, solve, (check, tag)) = (destructure(code!(Self::#name), body), solver.statements(), write_tag(data, index, scope)?);
+        let fields = match (&data.frame.len_prefix, body.frame.is_bare()) {
+            (None, true) => write_body(body, scope, &solver, TokenStream::new(), tag),
+            _ => prefixed(&data.frame, scope, tag, write_body(body, scope, &solver, TokenStream::new(), None)),
+        };
+        Ok(code!(#pattern => __writer.within(#label, #[inline(always)] |__writer| { #solve #check #fields }),))
     });
     let arms = arms.collect::<syn::Result<TokenStream>>()?;
     let scrutinee = if data.variants.is_empty() { code!(*self) } else { code!(self) };
     Ok(framed(&data.frame, scope, code!(match #scrutinee { #arms })))
 }
 
-/// Writes the tag of the variant at `index`, once sure that it would choose that variant.
-fn write_tag(data: &Enum, index: usize, scope: Scope) -> syn::Result<TokenStream> {
+/// Code that checks that the tag of the variant at `index` would choose it, and either writes the tag
+/// or leaves that to a second statement, which adds it to `__run`.
+fn write_tag(
+    data: &Enum,
+    index: usize,
+    scope: Scope,
+) -> syn::Result<(TokenStream, Option<TokenStream>)> {
     let variant = &data.variants[index];
     let (value, write) = match (&data.tag, &variant.tag) {
         (None, _) => (code!(let __tag = ();), None),
@@ -158,18 +167,65 @@ fn write_tag(data: &Enum, index: usize, scope: Scope) -> syn::Result<TokenStream
             }
         }
     });
-    Ok(code!(#value #check #write))
+    Ok(match data.tag.as_ref().and_then(|tag| plain_size(&tag.codec)) {
+        Some(_) => (
+            code!(#value #check),
+            Some(code!(if __place == __p::TagPlace::Here {
+                __run.push(__tag);
+            })),
+        ),
+        None => (code!(#value #check #write), None),
+    })
 }
 
-/// Writes `body`, running `solve` once its orders are in force.
-fn write_body(body: &Body, scope: Scope, solver: &Solver, solve: TokenStream) -> TokenStream {
+/// Writes `body`, running `solve` once its orders are in force. Its first run starts with `lead`.
+fn write_body(
+    body: &Body,
+    scope: Scope,
+    solver: &Solver,
+    solve: TokenStream,
+    lead: Option<TokenStream>,
+) -> TokenStream {
+    const LONGEST_RUN: u64 = 64;
     let scope = scope.of(body);
     let checks = Checks { scope, body };
-    let fields = (0..body.fields.len())
-        .map(|index| checks.around(index, write_field(index, checks, solver)));
-    let opening = checks.opening();
-    let fields = prefixed(&body.frame, scope, code!({ #opening #(#fields)* __p::Ok(()) }));
-    framed(&body.frame, scope, if solve.is_empty() { fields } else { code!({ #solve #fields }) })
+    let (mut fields, mut run, mut run_len) = (checks.opening(), Vec::from_iter(lead), 0);
+    for (index, field) in body.fields.iter().enumerate() {
+        let size = field
+            .codec()
+            .and_then(plain_size)
+            .filter(|_| checks.around(index, TokenStream::new()).is_empty());
+        if size.is_none_or(|size| run_len + size > LONGEST_RUN) {
+            fields.extend(write_run(std::mem::take(&mut run)));
+            run_len = 0;
+        }
+        let value = scope.place(index);
+        match size {
+            Some(_) => run.push(code!(__run.push(#value);)),
+            None => fields.extend(checks.around(index, write_field(index, checks, solver))),
+        }
+        run_len += size.unwrap_or(0);
+    }
+    fields.extend(write_run(run));
+    let fields = prefixed(&body.frame, scope, None, code!({ #fields __p::Ok(()) }));
+    framed(&body.frame, scope, between(solve, fields, TokenStream::new()))
+}
+
+/// The size in bytes of a primitive integer or a short array of bytes that has no attributes.
+fn plain_size(codec: &Codec) -> Option<u64> {
+    let bare = codec.layers.is_empty() && matches!(codec.leaf, Leaf::Plain { context: None });
+    match types::bare(&codec.leaf_type) {
+        syn::Type::Array(array) if bare && types::is_named(&array.elem, "u8") => {
+            types::integer_literal(&array.len).filter(|len| *len <= 16).map(|len| len as u64)
+        }
+        ty => types::integer(ty).filter(|_| bare).map(|bits| bits / 8),
+    }
+}
+
+fn write_run(pushes: Vec<TokenStream>) -> Option<TokenStream> {
+    (!pushes.is_empty()).then(
+        || code!(let mut __run = __writer.start_run(); #(#pushes)* __writer.write_run(&__run)?;),
+    )
 }
 
 fn write_field(index: usize, checks: Checks, solver: &Solver) -> TokenStream {
@@ -216,9 +272,24 @@ fn write_field(index: usize, checks: Checks, solver: &Solver) -> TokenStream {
     code!(#recomputed #known_here #write)
 }
 
-/// Puts the frame's length, if it has one, before `fields`.
-fn prefixed(frame: &Frame, scope: Scope, fields: TokenStream) -> TokenStream {
-    let Some(len) = &frame.len_prefix else { return fields };
+/// Puts `lead`, and then the frame's length if it has one, before `fields`.
+fn prefixed(
+    frame: &Frame,
+    scope: Scope,
+    lead: Option<TokenStream>,
+    fields: TokenStream,
+) -> TokenStream {
+    let Some(len) = &frame.len_prefix else {
+        return between(
+            write_run(Vec::from_iter(lead)).unwrap_or_default(),
+            fields,
+            TokenStream::new(),
+        );
+    };
     let codec = scope.with([len.expr()], 0, prefix(len));
-    code!({ let mut __prefix = #codec; __p::write_prefixed(&mut __prefix, __p::None, __writer, #[inline(always)] |__writer| #fields) })
+    code!({
+        let (mut __run, mut __prefix) = (__writer.start_run(), #codec);
+        #lead
+        __p::write_prefixed(__run, &mut __prefix, __p::None, __writer, #[inline(always)] |__writer| #fields)
+    })
 }

@@ -18,12 +18,15 @@ pub fn framed(frame: &Frame, scope: Scope, fields: TokenStream) -> TokenStream {
         };
         steps.iter().map(statement).collect()
     };
-    let scopes = frame.origin.then(|| code!(with_origin)).into_iter().chain(frame.direction.map(|direction| match direction {
-        Direction::Backward => code!(backward),
-        Direction::Forward => code!(forward),
-    }));
+    let scopes = frame.origin.then(|| code!(with_origin)).into_iter().chain(frame.direction.map(
+        |direction| match direction {
+            Direction::Backward => code!(backward),
+            Direction::Forward => code!(forward),
+        },
+    ));
     let stepped = between(steps(&frame.before), fields, steps(&frame.after));
-    let scoped = scopes.fold(stepped, |inner, method| code!(#cursor.#method(#[inline(always)] |#cursor| #inner)));
+    let scoped = scopes
+        .fold(stepped, |inner, method| code!(#cursor.#method(#[inline(always)] |#cursor| #inner)));
     match opening_orders(&frame.orders, scope) {
         Some(orders) => code!({
             let __outer = #cursor.state_order(#orders);
@@ -40,13 +43,18 @@ pub fn between(before: TokenStream, result: TokenStream, after: TokenStream) -> 
     match (before.is_empty(), after.is_empty()) {
         (true, true) => result,
         (false, true) => code!({ #before #result }),
-        (_, false) => code!({ #before let __result: __formats::Result<_> = #result; let __value = __result?; #after __p::Ok(__value) }),
+        (_, false) => {
+            code!({ #before let __result: __formats::Result<_> = #result; let __value = __result?; #after __p::Ok(__value) })
+        }
     }
 }
 
 /// The orders that hold from the start: all but a byte order that a field announces.
 fn opening_orders(stated: &Orders, scope: Scope) -> Option<TokenStream> {
-    let announced = stated.chosen().zip(scope.body).is_some_and(|(chosen, body)| body.last_mentioned(chosen).is_some());
+    let announced = stated
+        .chosen()
+        .zip(scope.body)
+        .is_some_and(|(chosen, body)| body.last_mentioned(chosen).is_some());
     let opening = Orders { byte: stated.byte.clone().filter(|_| !announced), bit: stated.bit };
     stated.is_stated().then(|| scope.with(opening.chosen(), 0, orders(&opening)))
 }

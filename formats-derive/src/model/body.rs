@@ -29,6 +29,12 @@ pub struct Body {
 }
 
 impl Frame {
+    /// Whether it puts nothing around the fields.
+    pub fn is_bare(&self) -> bool {
+        let scopes = self.orders.is_stated() || self.direction.is_some() || self.origin;
+        !scopes && self.before.is_empty() && self.after.is_empty() && self.len_prefix.is_none()
+    }
+
     pub fn take(attrs: &mut Attrs) -> Self {
         let len_prefix = attrs.take(Key::LenPrefix).map(|attr| resolve::prefix(&attr, attrs));
         if len_prefix.is_none() {

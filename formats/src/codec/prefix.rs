@@ -9,14 +9,18 @@ use super::{ReadField, WriteField};
 use crate::amount::Number;
 use crate::constant::Constant;
 use crate::integer::Integer;
+use crate::write::Run;
 use crate::{Decode, Encode, Mode, Reader, Result, Sink, Writer};
 
 pub trait Prefix {
-    /// Whether its size is fixed, so that it can be filled in afterwards.
-    const PATCHABLE: bool = false;
+    /// Its size, if that is fixed, so that it can be filled in afterwards.
+    const SLOT: Option<usize> = None;
 
     fn read(&mut self, reader: &mut Reader<'_, impl Mode>) -> Result<usize>;
     fn write(&mut self, number: u64, writer: &mut Writer<'_, impl Sink>) -> Result<()>;
+
+    /// Adds the place of a patchable prefix to `run`.
+    fn reserve(_: &mut Run) {}
 
     fn patch(&mut self, _number: u64, offset: u64, _: &mut Writer<'_, impl Sink>) -> Result<()> {
         Err(crate::misuse::error("this prefix cannot be filled in afterwards", offset))
@@ -42,7 +46,12 @@ impl<T: Integer> Word<T> {
 }
 
 impl<T: Integer + Constant + for<'a> Decode<'a> + Encode> Prefix for Word<T> {
-    const PATCHABLE: bool = true;
+    const SLOT: Option<usize> = Some(size_of::<T>());
+
+    #[inline(always)]
+    fn reserve(run: &mut Run) {
+        run.push(T::truncate(0));
+    }
 
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'_, impl Mode>) -> Result<usize> {

@@ -5,7 +5,7 @@
 use super::prefix::Prefix;
 use super::{ReadField, WriteField};
 use crate::amount::Amount;
-use crate::write::Guess;
+use crate::write::{Guess, Run};
 use crate::{Mode, Reader, Result, Sink, Writer};
 
 pub(crate) const WRONG_LEN: &str = "the length is not the stated one";
@@ -80,9 +80,10 @@ impl<'a, T, P: Prefix, C: ReadField<'a, T>> ReadField<'a, T> for LenPrefix<P, C>
 impl<T: ?Sized, P: Prefix, C: WriteField<T>> WriteField<T> for LenPrefix<P, C> {
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        let estimate = self.repeatable && !can_patch::<P>(writer);
+        let estimate = self.repeatable && slot::<P>(writer).is_none();
         let guess = if estimate { Some(writer.guess_len(&mut self.inner, value)) } else { None };
         write_prefixed(
+            writer.start_run(),
             &mut self.prefix,
             guess,
             writer,
@@ -101,28 +102,36 @@ pub fn read_len(prefix: &mut impl Prefix, reader: &mut Reader<'_, impl Mode>) ->
     )
 }
 
-/// Writes a region after its length, which is filled in afterwards if it can be, and guessed if not.
+/// Writes `run` and then a region after its length, which is filled in afterwards if it can be, and guessed if not.
 #[inline(always)]
 pub fn write_prefixed<'w, P: Prefix, S: Sink>(
+    mut run: Run,
     prefix: &mut P,
     guess: Option<Guess>,
     writer: &mut Writer<'w, S>,
     write: impl FnOnce(&mut Writer<'w, S>) -> Result<()>,
 ) -> Result<()> {
+    let slot = slot::<P>(writer);
     let guess =
-        if guess.is_some() || can_patch::<P>(writer) { guess } else { Some(writer.guess()) };
-    let slot = writer.offset();
-    prefix.write(guess.map_or(0, |guess| guess.value), writer)?;
+        if slot.is_some() { Guess::fixed(0) } else { guess.unwrap_or_else(|| writer.guess()) };
+    if slot.is_some() {
+        P::reserve(&mut run);
+    }
+    writer.write_run(&run)?;
+    if slot.is_none() {
+        prefix.write(guess.value, writer)?;
+    }
+    let start = writer.offset();
     let len = writer.region(write)? as u64;
-    match guess {
-        Some(guess) => writer.settle(guess, len),
-        None => prefix.patch(len, slot, writer),
+    match slot {
+        Some(size) => prefix.patch(len, start - size as u64, writer),
+        None => writer.settle(guess, len),
     }
 }
 
 #[inline(always)]
-fn can_patch<P: Prefix>(writer: &Writer<'_, impl Sink>) -> bool {
-    P::PATCHABLE && !writer.is_backward()
+fn slot<P: Prefix>(writer: &Writer<'_, impl Sink>) -> Option<usize> {
+    P::SLOT.filter(|_| !writer.is_backward())
 }
 
 /// `padded`: what the value leaves of its region is passed over.

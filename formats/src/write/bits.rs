@@ -62,7 +62,14 @@ impl<S: Sink> Writer<'_, S> {
     #[inline(always)]
     pub(super) fn unusual_bytes(&mut self, bytes: &[u8], times: usize) -> Result<()> {
         #[inline(never)]
-        fn shift(sink: &mut impl Sink, bytes: &[u8], times: usize, mut partial: u8, bit: u8, order: BitOrder) -> Result<u8, Full> {
+        fn shift(
+            sink: &mut impl Sink,
+            bytes: &[u8],
+            times: usize,
+            mut partial: u8,
+            bit: u8,
+            order: BitOrder,
+        ) -> Result<u8, Full> {
             for byte in repeat_n(bytes, times).flatten() {
                 let (whole, left) = match order {
                     BitOrder::MsbFirst => (partial | byte >> bit, byte << (8 - bit)),
@@ -78,7 +85,8 @@ impl<S: Sink> Writer<'_, S> {
             self.state.tail += bytes.len() * times;
             self.plan.push_tail(bytes, times)
         } else {
-            shift(self.sink, bytes, times, partial, bit, partial_order).map(|partial| self.state.partial = partial)
+            shift(self.sink, bytes, times, partial, bit, partial_order)
+                .map(|partial| self.state.partial = partial)
         };
         self.room(written)
     }

@@ -20,6 +20,7 @@ pub struct Guess {
 }
 
 impl Guess {
+    #[inline(always)]
     pub(crate) fn fixed(value: u64) -> Self {
         Self { index: None, value }
     }

@@ -5,10 +5,12 @@ mod guess;
 #[cfg(feature = "alloc")]
 mod placement;
 mod plan;
+mod run;
 mod scope;
 mod sink;
 
 pub use guess::Guess;
+pub use run::Run;
 pub use scope::Placement;
 pub use sink::Sink;
 pub(crate) use sink::{Counter, Slice};
@@ -100,7 +102,12 @@ impl<S: Sink> Writer<'_, S> {
         mut write: impl FnMut(&mut Writer<'_, S>) -> Result<()>,
     ) -> Result<()> {
         #[inline(never)]
-        fn again<S: Sink>(mut plan: Plan, sink: &mut S, start: usize, write: &mut dyn FnMut(&mut Writer<'_, S>) -> Result<()>) -> Result<()> {
+        fn again<S: Sink>(
+            mut plan: Plan,
+            sink: &mut S,
+            start: usize,
+            write: &mut dyn FnMut(&mut Writer<'_, S>) -> Result<()>,
+        ) -> Result<()> {
             while !plan.is_settled() {
                 sink.cut(start);
                 plan.next_pass()?;
@@ -110,7 +117,12 @@ impl<S: Sink> Writer<'_, S> {
         }
         // Dropping the plan on a panic would take its address, and then it could not fold away.
         let (start, mut plan) = (sink.filled(), ManuallyDrop::new(Plan::new()));
-        let result = Self::pass(sink, &mut plan, #[inline(always)] |writer| write(writer));
+        let result = Self::pass(
+            sink,
+            &mut plan,
+            #[inline(always)]
+            |writer| write(writer),
+        );
         if plan.is_empty() {
             return result;
         }
@@ -119,7 +131,11 @@ impl<S: Sink> Writer<'_, S> {
     }
 
     #[inline(always)]
-    fn pass(sink: &mut S, plan: &mut Plan, write: impl FnOnce(&mut Writer<'_, S>) -> Result<()>) -> Result<()> {
+    fn pass(
+        sink: &mut S,
+        plan: &mut Plan,
+        write: impl FnOnce(&mut Writer<'_, S>) -> Result<()>,
+    ) -> Result<()> {
         let start = sink.filled();
         let state = State {
             bias: (start as u64).wrapping_neg(),
@@ -140,7 +156,10 @@ impl<S: Sink> Writer<'_, S> {
             recomputed: false,
         };
         let mut writer = Writer { sink, plan, state };
-        let result = write(&mut writer).and_then(#[inline(always)] |()| writer.finish());
+        let result = write(&mut writer).and_then(
+            #[inline(always)]
+            |()| writer.finish(),
+        );
         if result.is_err() {
             writer.sink.cut(start);
         }
@@ -190,7 +209,7 @@ impl<S: Sink> Writer<'_, S> {
     #[inline(always)]
     pub fn fill(&mut self, byte: u8, count: usize) -> Result<()> {
         if self.state.bit != 0 || self.state.backward {
-return self.unusual_bytes(&[byte], count);
+            return self.unusual_bytes(&[byte], count);
         }
         let appended = self.sink.repeat(byte, count);
         self.room(appended)
@@ -262,7 +281,7 @@ return self.unusual_bytes(&[byte], count);
     pub fn patch(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
         let start = offset.wrapping_sub(self.state.bias) as usize;
         let Some(contents) = self.sink.contents() else { return Ok(()) };
-        match contents.get_mut(start..).and_then(|slot| slot.get_mut(..bytes.len())) {
+        match contents.get_mut(start..start.wrapping_add(bytes.len())) {
             Some(slot) => {
                 slot.copy_from_slice(bytes);
                 Ok(())

@@ -88,7 +88,8 @@ impl<S: Sink> Writer<'_, S> {
 
 /// Takes those of the targets from `first` on that are inside `origins` origins, in their order.
 fn take_due(waiting: &mut Vec<Target>, first: usize, origins: u32) -> Vec<Target> {
-    let mut due: Vec<Target> = waiting.extract_if(first.., |target| target.origins >= origins).collect();
+    let mut due: Vec<Target> =
+        waiting.extract_if(first.., |target| target.origins >= origins).collect();
     due.sort_by_key(|target| match target.position.index {
         None => (None, target.origin.saturating_add(target.position.value)),
         Some(index) => (Some(target.placement.section), index as u64),
@@ -101,7 +102,9 @@ fn twins(targets: &[Target]) -> Vec<Option<usize>> {
     let mut first_of_its_kind = BTreeMap::new();
     let twin = |(index, Target { bytes, origin, placement, position, .. }): (usize, &Target)| {
         position.index.filter(|_| placement.shared)?;
-        let first = *first_of_its_kind.entry((placement.section, placement.align, *origin, bytes.clone())).or_insert(index);
+        let first = *first_of_its_kind
+            .entry((placement.section, placement.align, *origin, bytes.clone()))
+            .or_insert(index);
         (first != index).then_some(first)
     };
     targets.iter().enumerate().map(twin).collect()

@@ -107,7 +107,8 @@ impl Plan {
     /// Puts `bytes`, `times` over, in front of the tail.
     #[inline(never)]
     pub(super) fn push_tail(&mut self, bytes: &[u8], times: usize) -> Result<(), Full> {
-        repeat_n(bytes, times).try_for_each(|bytes| self.notes().tail.extend(bytes.iter().rev().copied()))
+        repeat_n(bytes, times)
+            .try_for_each(|bytes| self.notes().tail.extend(bytes.iter().rev().copied()))
     }
 
     /// The tail from `start` on, last byte first.

@@ -14,7 +14,7 @@ use formats_schemas::dumpalloc::records::{ScriptFrame, TaggedFrame, TaggedRecord
 use crate::race::{Outcome, Race};
 
 fn trace() -> (Vec<TaggedRecord<'static>>, Vec<u8>) {
-    let records = formats_tests::dumpalloc::tagged::records(&mut Rng::with_seed(3), 300_000);
+    let records = formats_tests::dumpalloc::tagged::records(&mut Rng::with_seed(3), 100_000);
     let bytes = records.encode().expect("valid records");
     (records, bytes)
 }
@@ -85,14 +85,14 @@ pub fn encode() -> Outcome {
         black_box(out).len()
     };
     let ours = |out: &mut Vec<u8>| {
-        black_box(&records)
-            .iter()
-            .for_each(|record| record.encode_into(out).expect("a valid record"))
+        for record in black_box(&records) {
+            record.encode_into(out).expect("a valid record");
+        }
     };
     let hand = |out: &mut Vec<u8>| {
-        black_box(&records)
-            .iter()
-            .for_each(|record| hand::write(record, out).expect("a valid record"))
+        for record in black_box(&records) {
+            hand::write(record, out).expect("a valid record");
+        }
     };
     let binrw = |out: &mut Vec<u8>| binrw::write_all(black_box(&for_binrw), out);
     let deku = |out: &mut Vec<u8>| deku::write_all(black_box(&for_deku), out);
