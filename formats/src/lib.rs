@@ -35,6 +35,8 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+#[cfg(any(feature = "binrw", feature = "deku", feature = "modular-bitfield"))]
+pub mod adapters;
 pub mod codec;
 #[cfg(feature = "alloc")]
 pub mod fuzz;

@@ -1,10 +1,18 @@
 //! The manual. Every example in it runs as a test.
 
+// A link is defined here first, so that this wins over the page's own link to a file.
+
+/// [fuzzing]: fuzzing
 #[doc = include_str!("../manual/tutorial.md")]
 pub mod tutorial {}
 
+/// [fuzzing]: fuzzing
 #[doc = include_str!("../manual/attributes.md")]
 pub mod attributes {}
 
+/// [generating]: attributes#generating
 #[doc = include_str!("../manual/fuzzing.md")]
 pub mod fuzzing {}
+
+#[doc = include_str!("../manual/peers.md")]
+pub mod peers {}

@@ -13,7 +13,7 @@ pub use crate::codec::convert::{map_read, map_write, via};
 pub use crate::codec::extent::{Count, CountPrefix, ToEnd, bit_len};
 pub use crate::codec::items::{Items, item_count};
 pub use crate::codec::offset::{At, Nullable, Pointer};
-pub use crate::codec::optional::{IfAnyLeft, Marker, When, WhenOr};
+pub use crate::codec::optional::{IfAnyLeft, Marker, When, WhenOr, put_marker, take_marker};
 pub use crate::codec::plain::{Indexed, Plain, Untagged};
 pub use crate::codec::prefix::{Coded, word};
 pub use crate::codec::region::{Len, LenPrefix, Padded, read_len, skip_padding, write_prefixed};

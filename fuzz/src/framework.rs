@@ -35,7 +35,7 @@ fn sum(bytes: &[u8]) -> u16 {
 }
 
 layouts! {
-    top: Numbers, Varints, Texts, Lists, Relations, Options, Chunk, Tree, Archive, Trailer, Announced, Ramp;
+    top: Numbers, Varints, Texts, Lists, Relations, Options, Chunk, Tree, Archive, Trailer, Announced, Ramp, Marked;
 
     #[format(big, msb_first)]
     struct Numbers {
@@ -227,6 +227,14 @@ layouts! {
         derived: u16,
         #[format(via = u16)]
         value: u64,
+    }
+
+    enum Marked {
+        #[format(marker = b"ab")]
+        Long,
+        #[format(marker = b'a')]
+        Short(u8),
+        Plain(#[format(wire(flag: bool, peek), when = flag)] Option<bool>, #[format(len_prefix = u8)] (u8, u8)),
     }
 
     struct Ramp {

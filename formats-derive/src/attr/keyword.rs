@@ -94,7 +94,6 @@ keywords! {
         Each "each" Nested => "each(len_prefix = u8)";
         Text "text" Expr => "text = Utf16";
         Default "default" Expr => "default = 1";
-        Marker "marker" Expr => "marker = b\"EXT\"";
         At "at" Expr => "at = offset";
         Pointer "pointer" Expr => "pointer = u32";
         Section "section" Expr => "section = 1";
@@ -112,6 +111,7 @@ keywords! {
     }
     "a variant or a field" {
         Tag "tag" Tag => "tag = 1";
+        Marker "marker" Expr => "marker = b\"EXT\"";
         When "when" Expr => "when = version > 1";
     }
     "a variant" {

@@ -47,7 +47,12 @@ fn attribute(input: ParseStream, owner: Owner, mistakes: &Mistakes) -> Result<At
     if let Err(error) = parsed {
         let span =
             if input.is_empty() || input.peek(Token![,]) { attr.name.span() } else { error.span() };
-        return Err(Error::new(span, format!("write `{}` as in `{}`", key.name(), key.example())));
+        let advice = if key.form() == Form::Flag {
+            "alone".to_owned()
+        } else {
+            format!("as in `{}`", key.example())
+        };
+        return Err(Error::new(span, format!("write `{}` {advice}", key.name())));
     }
     let _ = start.parse::<Option<Token![=]>>();
     while start.cursor() != input.cursor() {

@@ -76,7 +76,13 @@ impl<'c> Emitter<'c> {
     fn layer(&self, index: usize, layer: &Layer, inner: TokenStream) -> TokenStream {
         let span = self.codec.leaf_type.span();
         match layer {
-            Layer::Peek => code!(at span => __p::Peek(#inner)),
+            Layer::Peek => {
+                let relied_on =
+                    self.field.zip(self.scope.body).is_some_and(|((index, _), body)| {
+                        body.is_linked(index) || body.fields[index].derivation().is_some()
+                    });
+                code!(at span => __p::Peek(#inner, #relied_on))
+            }
             Layer::Ordered(stated) => {
                 let orders = orders(stated);
                 code!(at span => __p::Ordered(#orders, #inner))

@@ -101,7 +101,8 @@ fn read_enum(data: &Enum, scope: Scope) -> TokenStream {
         __p::None,
         __p::View(&__tag).datum()
     )));
-    let variant = select(data, scope, arm, unknown);
+    let variant =
+        select(data, scope, |_, marker| code!(__p::take_marker(#marker, __reader)?), arm, unknown);
     framed(&data.frame, scope, code!({ let __tag_start = __reader.offset(); #tag #variant }))
 }
 

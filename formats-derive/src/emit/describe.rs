@@ -7,16 +7,17 @@ use syn::spanned::Spanned;
 use super::codec::option;
 use super::header::{Derive, Header};
 use crate::attr::Key;
-use crate::model::body::Body;
+use crate::model::body::{Body, Frame};
 use crate::model::codec::{Codec, Extent, Layer, Leaf};
 use crate::model::field::About;
+use crate::model::resolve::{STEPS, WIDTHS};
 use crate::model::variant::Tag;
 use crate::model::{Container, Data, types};
 
 pub fn describe(container: &Container) -> syn::Result<TokenStream> {
     let layout = match &container.data {
         Data::Struct(body) | Data::Converted(body) => {
-            layout(&container.name, &container.about, None, fields(body), Vec::new())
+            layout(&container.name, &container.about, &body.frame, None, fields(body), Vec::new())
         }
         Data::Enum(data) => {
             let tag =
@@ -30,12 +31,13 @@ pub fn describe(container: &Container) -> syn::Result<TokenStream> {
                 layout(
                     &variant.name,
                     &about,
+                    &variant.body.frame,
                     tag.and_then(types::integer_literal),
                     fields(&variant.body),
                     Vec::new(),
                 )
             });
-            layout(&container.name, &container.about, None, tag, variants.collect())
+            layout(&container.name, &container.about, &data.frame, None, tag, variants.collect())
         }
     };
     let head = Header::new(container, Derive::Describe).implement(code!(__formats::Describe));
@@ -49,12 +51,17 @@ pub fn describe(container: &Container) -> syn::Result<TokenStream> {
 fn layout(
     name: &syn::Ident,
     about: &About,
+    frame: &Frame,
     tag: Option<i128>,
     fields: Vec<TokenStream>,
     variants: Vec<TokenStream>,
 ) -> TokenStream {
+    // Steps that are not in the frame have become fields, and the width of a tag is in its shape.
+    let before = if frame.before.is_empty() { STEPS } else { &[] };
+    let left_out =
+        [before, if frame.after.is_empty() { &[Key::After] } else { &[] }, WIDTHS].concat();
     let (name, doc, rules, tag) =
-        (name.to_string(), &about.doc, rules(about, &[]), option(tag.map(|tag| code!(#tag))));
+        (name.to_string(), &about.doc, rules(about, &left_out), option(tag.map(|tag| code!(#tag))));
     code!(__p::layout(#name, #doc, #rules, #tag, const { &[#(#fields),*] }, const { &[#(#variants),*] }))
 }
 

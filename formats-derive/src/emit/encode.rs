@@ -154,12 +154,9 @@ fn write_tag(
     let certain = is_literal(variant)
         && data.variants[..index].iter().all(|earlier| is_literal(earlier) || catches_all(earlier));
     let check = (!certain).then(|| {
-        let chosen = select(
-            data,
-            scope,
-            |other, _| if other == index { code!(true) } else { code!(false) },
-            code!(false),
-        );
+        // The marker of an earlier variant must not be what this one starts with.
+        let has_marker = |other, marker: &syn::Expr| code!(__p::put_marker(#marker, #other == #index, __writer)?);
+        let chosen = select(data, scope, has_marker, |other, _| if other == index { code!(true) } else { code!(false) }, code!(false));
         code! {
             let __chosen = #chosen;
             if !__chosen {
@@ -264,7 +261,7 @@ fn write_field(index: usize, checks: Checks, solver: &Solver) -> TokenStream {
             scope.with(emitter.codec.exprs(0), index, code!(at field.span() => __writer.#call?));
         code!(#write;)
     });
-    let follows_bytes = !field.is_free()
+    let follows_bytes = (field.is_peeked() || !field.is_free())
         && !matches!(field.role, Role::Skip(_))
         && !matches!(field.derivation(), Some(Derivation::Value(_)));
     let recomputed =

@@ -54,7 +54,14 @@ fn make_enum(data: &Enum, scope: Scope) -> TokenStream {
         let name = &variant.name;
         make_body(&variant.body, scope, construct(code!(Self::#name), &variant.body))
     };
-    let variant = select(data, scope, arm, code!(__p::None));
+    let last = data.variants.len().saturating_sub(1);
+    let variant = select(
+        data,
+        scope,
+        |index, _| code!(__source.between(#index..=#last) == #index),
+        arm,
+        code!(__p::None),
+    );
     code!(#tag #variant)
 }
 

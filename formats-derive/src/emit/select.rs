@@ -12,12 +12,14 @@ use crate::model::variant::{Enum, Tag, Variant};
 pub fn select(
     data: &Enum,
     scope: Scope,
+    has_marker: impl Fn(usize, &Expr) -> TokenStream,
     arm: impl Fn(usize, &Variant) -> TokenStream,
     unknown: TokenStream,
 ) -> TokenStream {
     let packed = is_packed(data);
     let mut variants: Vec<_> = data.variants.iter().enumerate().collect();
-    variants.sort_by_key(|(_, variant)| matches!(variant.tag, Tag::Other));
+    variants
+        .sort_by_key(|(_, variant)| matches!(variant.tag, Tag::Other) && variant.marker.is_none());
     let arms = variants.into_iter().map(|(index, variant)| {
         let (pattern, equal) = match &variant.tag {
             Tag::One(tag) => match types::literal(tag) {
@@ -31,7 +33,11 @@ pub fn select(
             .condition
             .as_ref()
             .map(|condition| scope.with([condition], 0, code!((#condition))));
-        let guards: Vec<TokenStream> = equal.into_iter().chain(condition).collect();
+        let marker = variant
+            .marker
+            .as_ref()
+            .map(|marker| scope.with([marker], 0, has_marker(index, marker)));
+        let guards: Vec<TokenStream> = equal.into_iter().chain(condition).chain(marker).collect();
         let (guard, arm) =
             ((!guards.is_empty()).then(|| code!(if #(#guards)&&*)), arm(index, variant));
         code!(#pattern #guard => #arm,)

@@ -130,6 +130,7 @@ impl Body {
     fn check_wire_fields(&self, mistakes: &Mistakes) {
         for (index, field) in self.fields.iter().enumerate() {
             if field.is_free()
+                && !field.is_peeked()
                 && field.member.is_none()
                 && !field.name.to_string().starts_with('_')
                 && !self.is_linked(index)

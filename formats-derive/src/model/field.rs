@@ -235,12 +235,14 @@ impl Field {
     /// Whether it is written from a value of its own, which a relation may set.
     pub fn is_free(&self) -> bool {
         match &self.role {
-            Role::Data { codec, derivation } => {
-                derivation.is_none() && !matches!(codec.layers.first(), Some(Layer::Peek))
-            }
+            Role::Data { derivation, .. } => derivation.is_none(),
             Role::Tag => true,
             Role::Position | Role::Skip(_) => false,
         }
+    }
+
+    pub fn is_peeked(&self) -> bool {
+        self.codec().is_some_and(|codec| matches!(codec.layers.first(), Some(Layer::Peek)))
     }
 
     pub fn span(&self) -> Span {

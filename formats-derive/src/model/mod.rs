@@ -6,7 +6,7 @@ pub mod field;
 pub mod formula;
 pub mod link;
 pub mod mentions;
-mod resolve;
+pub mod resolve;
 pub mod size;
 pub mod types;
 pub mod variant;

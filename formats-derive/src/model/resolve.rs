@@ -93,7 +93,7 @@ pub fn prefix(attr: &Attr, attrs: &Attrs) -> Prefix {
     Prefix::Coded(expr)
 }
 
-fn typed_constant(expr: Expr, attrs: &Attrs) -> Expr {
+pub fn typed_constant(expr: Expr, attrs: &Attrs) -> Expr {
     if let Some(Lit::Int(number)) = types::literal(&expr)
         && number.suffix().is_empty()
     {

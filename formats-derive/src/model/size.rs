@@ -62,8 +62,19 @@ pub fn of_container(container: &Container) -> Size {
     match &container.data {
         Data::Struct(body) | Data::Converted(body) => of_body(body),
         Data::Enum(data) => {
-            let variants: Vec<Size> =
-                data.variants.iter().map(|variant| of_body(&variant.body)).collect();
+            let variants: Vec<Size> = data
+                .variants
+                .iter()
+                .map(|variant| {
+                    Size::sum(
+                        variant
+                            .marker
+                            .iter()
+                            .map(|marker| of_step(&Step::Magic(marker.clone())))
+                            .chain([of_body(&variant.body)]),
+                    )
+                })
+                .collect();
             let common = match variants.iter().any(|size| matches!(size, Size::Variable)) {
                 true => Size::Variable,
                 false => {
@@ -111,7 +122,10 @@ pub fn of_codec(codec: &Codec) -> Size {
         Layer::Pointer { prefix: Prefix::Word { bits, .. }, .. } => Size::Known(*bits),
         Layer::Len { len, .. } => Size::literal(len, 8),
         Layer::List { extent: Extent::Whole(len), .. } => inner.times(len),
-        Layer::List { extent: Extent::Count(count), .. } if count.literal().is_some() => {
+        // The items may be this very type, whose size cannot be asked for.
+        Layer::List { extent: Extent::Count(count), .. }
+            if count.literal().is_some() && matches!(inner, Size::Known(_)) =>
+        {
             inner.times(&count.expr)
         }
         _ => Size::Variable,

@@ -14,7 +14,7 @@ use crate::mistakes::Mistakes;
 
 pub struct Enum {
     pub frame: Frame,
-    /// `None` if conditions alone choose the variant.
+    /// `None` if conditions or markers choose the variant.
     pub tag: Option<TagField>,
     pub variants: Vec<Variant>,
 }
@@ -28,6 +28,8 @@ pub struct Variant {
     pub name: Ident,
     pub tag: Tag,
     pub condition: Option<Expr>,
+    /// The constant that starts it, in an enum with no tag.
+    pub marker: Option<Expr>,
     pub body: Body,
     pub about: About,
 }
@@ -61,11 +63,12 @@ impl Enum {
             .collect();
         let intact = attrs.intact && parsed.iter().all(|attrs| attrs.intact);
         let by_attribute = parsed.iter().any(|attrs| attrs.has(&[Key::Tag]));
-        let by_condition = !by_attribute && parsed.iter().any(|attrs| attrs.has(&[Key::When]));
+        let by_condition =
+            !by_attribute && parsed.iter().any(|attrs| attrs.has(&[Key::When, Key::Marker]));
         if tag.is_none() && !by_condition && intact {
             mistakes.at(
                 &input.ident,
-                "say what chooses the variant: `#[format(tag_type = u8)]`, or `when = ...` on each",
+                "say what chooses the variant: `#[format(tag_type = u8)]`, or a `marker` or a `when` on each",
             );
         }
         let mut discriminant: Expr = parse_quote!(0);
@@ -89,12 +92,21 @@ impl Enum {
             discriminant = successor(&discriminant);
             let holds_tag = tag.is_some() && !matches!(own, Tag::One(_));
             let condition = attrs.take_expr(Key::When);
+            if tag.is_some() {
+                attrs.refuse(
+                    &[Key::Marker],
+                    "chooses a variant in place of a tag: remove the `tag_type`, or write `magic`",
+                );
+            }
+            let marker =
+                attrs.take_expr(Key::Marker).map(|marker| resolve::typed_constant(marker, &attrs));
             let body = Body::take(&mut attrs, &declared.fields, context, holds_tag);
             attrs.finish("on a variant");
             variants.push(Variant {
                 name: declared.ident.clone(),
                 tag: own,
                 condition,
+                marker,
                 body,
                 about,
             });

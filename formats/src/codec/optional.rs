@@ -63,24 +63,38 @@ pub struct Marker<K, C>(pub K, pub C);
 impl<'a, T, K: Constant, C: ReadField<'a, T>> ReadField<'a, Option<T>> for Marker<K, C> {
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<Option<T>> {
-        let (mark, marker) = (reader.mark(), reader.bytes_of(self.0)?);
-        if !reader.skip_if(marker.as_ref())? {
-            return Ok(None);
-        }
-        reader.report_part("marker", mark);
-        self.1.read(reader).map(Some)
+        if take_marker(self.0, reader)? { self.1.read(reader).map(Some) } else { Ok(None) }
     }
 }
 
 impl<T, K: Constant, C: WriteField<T>> WriteField<Option<T>> for Marker<K, C> {
     #[inline(always)]
     fn write(&mut self, value: &Option<T>, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        writer.require_boundary()?;
-        let marker = writer.bytes_of(self.0)?;
-        let Some(value) = value else { return writer.forbid(marker.as_ref()) };
-        writer.bytes(marker.as_ref())?;
-        self.1.write(value, writer)
+        put_marker(self.0, value.is_some(), writer)?;
+        value.as_ref().map_or(Ok(()), |value| self.1.write(value, writer))
     }
+}
+
+/// Moves past `marker` if it comes next.
+#[inline(always)]
+pub fn take_marker(marker: impl Constant, reader: &mut Reader<'_, impl Mode>) -> Result<bool> {
+    let (mark, marker) = (reader.mark(), reader.bytes_of(marker)?);
+    let present = reader.skip_if(marker.as_ref())?;
+    reader.report_part("marker", mark);
+    Ok(present)
+}
+
+/// Writes `marker` if it is `present`, and otherwise sees to it that it does not come next.
+#[inline(always)]
+pub fn put_marker(
+    marker: impl Constant,
+    present: bool,
+    writer: &mut Writer<'_, impl Sink>,
+) -> Result<bool> {
+    writer.require_boundary()?;
+    let marker = writer.bytes_of(marker)?;
+    if present { writer.bytes(marker.as_ref()) } else { writer.forbid(marker.as_ref()) }
+        .map(|()| present)
 }
 
 /// `rest` on an `Option`: present if any bytes are left.

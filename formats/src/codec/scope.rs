@@ -56,8 +56,9 @@ scopes! {
     Origin => with_origin;
 }
 
-/// `peek`: the bytes belong to the fields that follow, which also write them.
-pub struct Peek<C>(pub C);
+/// `peek`: the bytes belong to the fields that follow, which also write them. If the flag is set,
+/// the layout depends on the value, so they must write just that.
+pub struct Peek<C>(pub C, pub bool);
 
 impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for Peek<C> {
     #[inline(always)]
@@ -66,9 +67,9 @@ impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for Peek<C> {
     }
 }
 
-impl<T: ?Sized, C> WriteField<T> for Peek<C> {
-    #[inline(always)]
-    fn write(&mut self, _: &T, _: &mut Writer<'_, impl Sink>) -> Result<()> {
-        Ok(())
+impl<T: ?Sized, C: WriteField<T>> WriteField<T> for Peek<C> {
+    #[inline]
+    fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        if self.1 { writer.promise(&mut self.0, value) } else { Ok(()) }
     }
 }

@@ -94,6 +94,17 @@ impl<'a, M: Mode> Reader<'a, M> {
         self.state.reach.is_some()
     }
 
+    /// The input from the origin to the end of the region, and the place in it.
+    #[cfg(feature = "binrw")]
+    pub(crate) fn since_origin(&self) -> Result<(&'a [u8], usize)> {
+        if M::BACKWARD {
+            return Err(crate::misuse::not_backward(self.offset()));
+        }
+        self.require_boundary()?;
+        let start = self.state.origin.min(self.index());
+        Ok((&self.state.input[start..self.index() + self.state.rest.len()], self.index() - start))
+    }
+
     /// Runs `read` with offsets and alignment counted from here.
     #[doc(hidden)]
     #[inline(always)]

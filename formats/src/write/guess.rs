@@ -104,6 +104,7 @@ impl<S: Sink> Writer<'_, S> {
             bias: self.offset(),
             tail: 0,
             targets: 0,
+            foresights: 0,
             sealed_at: None,
             bit: 0,
             backward: false,

@@ -1,6 +1,7 @@
 //! The cursor that every writer moves.
 
 mod bits;
+mod foresight;
 mod guess;
 #[cfg(feature = "alloc")]
 mod placement;
@@ -72,8 +73,8 @@ struct State {
     purpose: Purpose,
     /// A value written so far may be a wrong guess.
     guessing: bool,
-    /// The plan may hold bytes that must not appear.
-    forbidding: bool,
+    /// How many conditions on bytes not yet written wait in the plan.
+    foresights: usize,
     /// A stored field was replaced by its true value.
     recomputed: bool,
 }
@@ -152,7 +153,7 @@ impl<S: Sink> Writer<'_, S> {
             backward: false,
             purpose: Purpose::Output,
             guessing: false,
-            forbidding: false,
+            foresights: 0,
             recomputed: false,
         };
         let mut writer = Writer { sink, plan, state };

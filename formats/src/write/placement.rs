@@ -31,18 +31,17 @@ impl<S: Sink> Writer<'_, S> {
         if self.is_estimate() {
             return Ok(());
         }
-        let State { origin, origins, tail, targets, .. } = self.state;
+        let State { origin, origins, tail, targets, foresights, .. } = self.state;
         let bias = origin.saturating_add(position.value);
         let state =
             State { bias, sealed_at: None, partial: 0, bit: 0, backward: false, ..self.state };
         let mut bytes = Vec::new();
-        let taboos = self.plan.set_taboos_aside();
         let mut aside = Writer { sink: &mut bytes, plan: &mut *self.plan, state };
         codec.write(value, &mut aside)?;
-        aside.close(0, tail, targets, origins + 1)?;
+        aside.close(tail, targets, foresights, origins + 1)?;
         let State { guesses, targets, guessing, recomputed, .. } = aside.state;
         self.state = State { guesses, targets: targets + 1, guessing, recomputed, ..self.state };
-        self.plan.restore_taboos(taboos);
+
         self.plan.notes().targets.push(Target { bytes, position, origin, origins, placement });
         Ok(())
     }

@@ -5,6 +5,7 @@ use alloc::{boxed::Box, vec::Vec};
 use core::iter::repeat_n;
 
 use super::Sink;
+use super::foresight::Foresights;
 use crate::stack::{Full, Stack};
 use crate::{Error, ErrorKind, Result};
 
@@ -20,8 +21,7 @@ pub(super) struct Notes {
     corrections: Stack<Option<u64>, 16>,
     /// Bytes written backward, last byte first.
     tail: Stack<u8, 256>,
-    /// Bytes that must not appear at these offsets, or an absent field would read as present.
-    taboos: Stack<Taboo, 8>,
+    pub(super) foresights: Foresights,
     #[cfg(feature = "alloc")]
     pub(super) targets: Vec<super::placement::Target>,
     pass: Pass,
@@ -38,14 +38,6 @@ enum Pass {
     Corrected,
     /// The guesses are known to be right, so a failed check is an error.
     Final,
-}
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Taboo {
-    /// The index in the sink.
-    pub(super) start: usize,
-    pub(super) bytes: [u8; 16],
-    pub(super) len: usize,
 }
 
 impl Plan {
@@ -137,42 +129,12 @@ impl Plan {
         Ok(())
     }
 
-    pub(super) fn forbid(&mut self, taboo: Taboo) -> Result<(), Full> {
-        self.notes().taboos.extend([taboo].into_iter())
-    }
-
-    /// Clears the taboos, which refer to one sink, while another is written.
-    #[cfg(feature = "alloc")]
-    pub(super) fn set_taboos_aside(&mut self) -> Stack<Taboo, 8> {
-        core::mem::replace(&mut self.notes().taboos, Stack::new(Taboo::default()))
-    }
-
-    #[cfg(feature = "alloc")]
-    pub(super) fn restore_taboos(&mut self, taboos: Stack<Taboo, 8>) {
-        self.notes().taboos = taboos;
-    }
-
-    /// Drops the taboos from index `start` of `contents` on, and returns where one is broken.
-    pub(super) fn broken_taboo(&mut self, start: usize, contents: &[u8]) -> Option<usize> {
-        let taboos = &mut self.notes.as_mut()?.taboos;
-        let kept =
-            taboos.items().iter().rposition(|taboo| taboo.start < start).map_or(0, |last| last + 1);
-        let broken = |taboo: &&Taboo| {
-            contents
-                .get(taboo.start..)
-                .is_some_and(|next| next.starts_with(&taboo.bytes[..taboo.len]))
-        };
-        let place = taboos.items()[kept..].iter().find(broken).map(|taboo| taboo.start);
-        taboos.truncate(kept);
-        place
-    }
-
     pub(super) fn notes(&mut self) -> &mut Notes {
         self.notes.get_or_insert_with(|| {
             let notes = Notes {
                 corrections: Stack::new(None),
                 tail: Stack::new(0),
-                taboos: Stack::new(Taboo::default()),
+                foresights: Foresights::default(),
                 #[cfg(feature = "alloc")]
                 targets: Vec::new(),
                 pass: Pass::Settled,

@@ -4,10 +4,9 @@
 
 use core::mem::replace;
 
-use super::plan::Taboo;
 use super::{Sink, State, Writer};
+use crate::Result;
 use crate::order::Order;
-use crate::{Error, ErrorKind, Result, misuse};
 
 /// How the target of an offset is to be placed.
 #[derive(Clone, Copy, Debug)]
@@ -56,7 +55,7 @@ impl<S: Sink> Writer<'_, S> {
         let (outer, start) = (self.state, self.sink.filled());
         (self.state.backward, self.state.sealed_at) = (false, None);
         write(self)?;
-        self.close(start, outer.tail, outer.targets, outer.origins + 1)?;
+        self.close(outer.tail, outer.targets, outer.foresights, outer.origins + 1)?;
         (self.state.backward, self.state.sealed_at) = (outer.backward, outer.sealed_at);
         let len = self.sink.filled() - start;
         if outer.backward {
@@ -100,21 +99,6 @@ impl<S: Sink> Writer<'_, S> {
         self.state.sealed_at.get_or_insert(end);
     }
 
-    /// Notes that `marker` must not come next.
-    #[inline(always)]
-    pub(crate) fn forbid(&mut self, marker: &[u8]) -> Result<()> {
-        if self.state.backward {
-            return Err(misuse::not_backward(self.offset()));
-        }
-        let start = self.sink.filled();
-        let mut taboo = Taboo { start, ..Taboo::default() };
-        taboo.len = marker.len().min(taboo.bytes.len());
-        taboo.bytes[..taboo.len].copy_from_slice(&marker[..taboo.len]);
-        self.state.forbidding = true;
-        let noted = self.plan.forbid(taboo);
-        self.room(noted)
-    }
-
     /// Whether a reader that stood where [`total`](Self::total) was `total` might find `bytes` next.
     #[inline(always)]
     pub(crate) fn might_start_with(&mut self, total: u64, bytes: &[u8]) -> bool {
@@ -133,14 +117,14 @@ impl<S: Sink> Writer<'_, S> {
         self.close(0, 0, 0, 0)
     }
 
-    /// Ends a region that began at index `start` of the sink. It takes the tail from `tail` on, and
-    /// those of the targets from `targets` on that have at least `origins` origins around them.
+    /// Ends a region, before which the plan held so much tail, and so many targets and foresights. It
+    /// takes only the targets that have at least `origins` origins around them.
     #[inline(always)]
     pub(super) fn close(
         &mut self,
-        start: usize,
         tail: usize,
         targets: usize,
+        foresights: usize,
         origins: u32,
     ) -> Result<()> {
         self.flush_partial()?;
@@ -161,14 +145,6 @@ impl<S: Sink> Writer<'_, S> {
             let flushed = self.plan.flush_tail(tail, self.sink);
             self.room(flushed)?;
         }
-        if self.state.forbidding
-            && let Some(index) =
-                self.plan.broken_taboo(start, self.sink.contents().unwrap_or_default())
-        {
-            let error =
-                Error::new(ErrorKind::Ambiguous, (index as u64).wrapping_add(self.state.bias));
-            self.object(error.with_message("what follows an absent field starts with its marker"))?;
-        }
-        Ok(())
+        if self.state.foresights > foresights { self.check_foresight(foresights) } else { Ok(()) }
     }
 }

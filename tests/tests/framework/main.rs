@@ -1,0 +1,23 @@
+//! The framework, used as a user would.
+
+mod adapters;
+mod bits;
+mod design;
+mod differential;
+mod errors;
+mod limits;
+mod names;
+mod offsets;
+mod reflection;
+mod refusals;
+mod requests;
+mod streams;
+
+use formats::{Error, ErrorKind};
+
+/// The kind, offset and path of the error that `result` must be.
+#[track_caller]
+fn fault<T: std::fmt::Debug>(result: Result<T, Error>) -> (ErrorKind, u64, String) {
+    let error = result.unwrap_err();
+    (error.kind(), error.offset(), error.path().to_string())
+}
