@@ -29,6 +29,9 @@ extern crate std;
 #[cfg(feature = "cif")]
 pub mod cif;
 
+#[cfg(feature = "squeeze")]
+pub mod squeeze;
+
 #[cfg(feature = "dumpalloc")]
 pub mod dumpalloc;
 

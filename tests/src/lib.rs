@@ -3,6 +3,8 @@
 
 pub mod cif;
 
+pub mod squeeze;
+
 pub mod dumpalloc;
 
 use std::path::PathBuf;

@@ -3,6 +3,7 @@
 mod bits;
 mod cif;
 mod records;
+mod squeeze;
 
 use crate::race::Outcome;
 
@@ -14,4 +15,6 @@ pub const ALL: &[Case] = &[
     ("bits-decode", bits::decode),
     ("cif-decode", cif::decode),
     ("cif-encode", cif::encode),
+    ("squeeze-unpack", squeeze::unpack),
+    ("squeeze-pack", squeeze::pack),
 ];

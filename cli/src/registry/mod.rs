@@ -4,6 +4,8 @@ mod format;
 
 mod cif;
 
+mod squeeze;
+
 mod dumpalloc;
 
 use anyhow::{Result, bail};
@@ -17,6 +19,8 @@ use crate::input::Input;
 #[rustfmt::skip]
 pub const FORMATS: &[Registration] = &[
     Registration::of::<dumpalloc::Dumpalloc>(),
+
+    Registration::of::<squeeze::Squeeze>(),
 
     Registration::of::<cif::Cif>(),
 ];

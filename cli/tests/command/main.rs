@@ -4,6 +4,8 @@ mod support;
 
 mod cif;
 
+mod squeeze;
+
 mod dumpalloc;
 
 mod general;
