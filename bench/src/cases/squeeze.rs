@@ -3,9 +3,8 @@
 use std::hint::black_box;
 
 use fastrand::Rng;
-use formats::Decode;
-use formats_schemas::squeeze::{Packer, Squeezed, TableChoice, Target};
-use formats_tests::squeeze::{generate, plain};
+use formats_schemas::squeeze::Target;
+use formats_tests::squeeze::{self, classic, generate, plain};
 
 use crate::race::{Outcome, Race};
 
@@ -15,15 +14,13 @@ fn images() -> Vec<Vec<u8>> {
 }
 
 fn pack_classic(image: &[u8]) -> Vec<u8> {
-    let mut packer = Packer::default();
-    packer.tables = TableChoice::Classic;
-    packer.pack(image, Target::default()).expect("an image that can be packed")
+    classic().pack(image, Target::default()).expect("an image that can be packed")
 }
 
 pub fn unpack() -> Outcome {
     let images = images();
     let files: Vec<_> = images.iter().map(|image| pack_classic(image)).collect();
-    let ours = |file: &[u8]| Squeezed::decode(file).and_then(|file| file.unpack()).ok();
+    let ours = |file: &[u8]| squeeze::unpack(file).ok();
     for (file, image) in files.iter().zip(&images) {
         assert!(ours(file).as_ref() == Some(image) && plain::unpack(file).as_ref() == Some(image));
     }

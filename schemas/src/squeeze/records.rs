@@ -24,6 +24,7 @@ pub const DATA_MAGIC: u32 = 0x0021_3542;
 
 /// An ARM branch. One of these is the whole header of a plain image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(little)]
 pub struct Branch {
     /// The words to the target, from 8 bytes after the branch.
@@ -35,6 +36,7 @@ pub struct Branch {
 
 /// The top byte of a branch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(tag_type = u8)]
 pub enum Opcode {
     /// Branch.
@@ -50,6 +52,7 @@ pub enum Opcode {
 
 /// The start of a squeezed image in the ARM Image Format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 pub struct AifHeader<'a> {
     /// A `BL` to the start of the stub, in place of the image's no-op.
     pub entry: Branch,
@@ -61,6 +64,7 @@ pub struct AifHeader<'a> {
 
 /// The start of a squeezed file that is not a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(little)]
 pub struct DataHeader {
     /// A `B` past the stub's preamble.
@@ -78,6 +82,7 @@ pub struct DataHeader {
 
 /// The offsets that start every module. A squeezed one has only the second, the title and the help.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(little)]
 pub struct ModuleHeader {
     /// The code that runs it as an application.
@@ -98,6 +103,7 @@ pub struct ModuleHeader {
 
 /// The words that may follow a module's header. A squeezed one has none, four or all six.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(little)]
 pub struct ModuleExtension {
     /// The number of its first SWI.
@@ -116,6 +122,7 @@ pub struct ModuleExtension {
 
 /// Copies of a module's strings, which follow the header of a squeezed one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 pub struct ModuleLabel<'a> {
     /// Its name.
     #[format(terminator = 0, after(align = 4))]
@@ -127,6 +134,7 @@ pub struct ModuleLabel<'a> {
 
 /// Two words of the image. The stream is read from its end, so the last pair comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(backward)]
 pub struct Pair {
     /// The word at the lower address.
@@ -139,6 +147,7 @@ pub struct Pair {
 
 /// The tags of a pair's words.
 #[derive(Clone, Copy, Debug, Default, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(lsb_first, bits = 8)]
 struct Control {
     #[format(bits = 4)]
@@ -149,6 +158,7 @@ struct Control {
 
 /// A word of the image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(big, tag_type = u8)]
 pub enum Word {
     /// Zero.
@@ -179,6 +189,7 @@ pub enum Word {
 
 /// A step from one table entry to the next. Each table starts from -1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(little, tag_type = u8, context(width: Width))]
 pub enum TableCode {
     /// Adds this number, which has three bytes in the longs table and four in the shorts.
@@ -200,6 +211,7 @@ pub enum TableCode {
 
 /// A step from one table entry to the next before version 0.15. Each table starts from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(little, tag_type = u8, context(width: Width))]
 pub enum OriginalTableCode {
     /// Adds the tag.
@@ -224,16 +236,19 @@ pub enum Width {
 
 /// The sizes of what comes before it. The first word of the file leads here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(little)]
 pub struct Trailer {
     /// The bytes that the stream stands for, which leave out an AIF header.
     #[format(assert(decoded_len.is_multiple_of(8), "not a whole number of pairs"))]
+    #[format(generate = |source| source.between(0..=u32::MAX / 9) * 8)]
     pub decoded_len: u32,
     /// The bytes of the stream.
     #[format(assert(
         (decoded_len / 8..=(decoded_len / 8).saturating_mul(9)).contains(&stream_len),
         "the decoded size cannot come from a stream of this size"
     ))]
+    #[format(generate = |source| source.between(decoded_len / 8..=decoded_len / 8 * 9))]
     pub stream_len: u32,
     /// The bytes of both tables and their padding.
     pub tables_len: u32,
@@ -247,6 +262,7 @@ pub struct Trailer {
 
 /// The code that expands a file in place, which follows the trailer in all but modules.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(little)]
 pub struct Stub<'a> {
     /// The bytes at the start of the stream to move away, lest the output overtake them.
@@ -258,9 +274,11 @@ pub struct Stub<'a> {
 
 /// The end of all but modules.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
+#[cfg_attr(feature = "fuzz", derive(formats::Generate))]
 #[format(magic = b"rcc ")]
 pub struct Signature<'a> {
     /// The packer's version.
+    #[format(generate = |source| Version::new(source.between(0..=999)))]
     pub version: Version,
     /// Any remark, a line feed, and spaces until the file's length is 15 modulo 16 (3 for data).
     #[format(rest)]

@@ -1,8 +1,9 @@
 //! The two tables of common words, and their codings.
 
+use alloc::vec;
 use alloc::vec::Vec;
 
-use formats::{Datum, Error, ErrorKind, Mode, Reader, Result, Sink, Writer};
+use formats::{Datum, Decode, Encode, Error, ErrorKind, Mode, Reader, Result, Sink, Writer};
 
 use super::records::{MAX_ENTRIES, OriginalTableCode, TableCode, Trailer, Version, Width};
 
@@ -38,11 +39,6 @@ impl TableCoding {
 
     fn longs_width(self) -> Width {
         if self == Self::Wide { Width::Four } else { Width::Three }
-    }
-
-    /// What the first step of each table is added to.
-    fn origin(self) -> u32 {
-        if self == Self::Original { 0 } else { u32::MAX }
     }
 }
 
@@ -109,8 +105,11 @@ impl Tables {
     pub fn encode(&self, coding: TableCoding) -> Result<Vec<u8>> {
         let mut bytes = Vec::with_capacity(2 * (self.shorts.len() + self.longs.len()));
         Writer::run(&mut bytes, |writer| {
-            write_table(writer, &self.shorts, Width::Four, coding)?;
-            write_table(writer, &self.longs, coding.longs_width(), coding)
+            let tables = [(&self.shorts, Width::Four), (&self.longs, coding.longs_width())];
+            tables.into_iter().try_for_each(|(table, width)| match coding {
+                TableCoding::Original => write_table::<OriginalTableCode>(writer, table, width),
+                TableCoding::Current | TableCoding::Wide => write_table::<TableCode>(writer, table, width),
+            })
         })?;
         Ok(bytes)
     }
@@ -120,68 +119,92 @@ impl Tables {
         trailer: &Trailer,
         coding: TableCoding,
     ) -> Result<Self> {
-        let shorts = reader
-            .within("shorts", |reader| read_table(reader, trailer.shorts, Width::Four, coding))?;
-        let mut longs = reader.within("longs", |reader| {
-            read_table(reader, trailer.longs, coding.longs_width(), coding)
-        })?;
+        let mut table = |name, count, width| {
+            reader.within(name, |reader| match coding {
+                TableCoding::Original => read_table::<OriginalTableCode>(reader, count, width),
+                TableCoding::Current | TableCoding::Wide => read_table::<TableCode>(reader, count, width),
+            })
+        };
+        let shorts = table("shorts", trailer.shorts, Width::Four)?;
+        let mut longs = table("longs", trailer.longs, coding.longs_width())?;
         longs.iter_mut().for_each(|long| *long &= LONG_MASK);
         Ok(Self { shorts, longs })
     }
 }
 
-fn read_table(
-    reader: &mut Reader<'_, impl Mode>,
-    count: u32,
-    width: Width,
-    coding: TableCoding,
-) -> Result<Vec<u32>> {
-    let count = count as usize;
-    let (mut entries, mut entry) = (Vec::with_capacity(count), coding.origin());
-    while entries.len() < count {
-        let (offset, index) = (reader.offset(), entries.len());
-        let (step, times) = reader.within(index, |reader| match coding {
-            TableCoding::Original => reader.read_with(width).map(OriginalTableCode::steps),
-            TableCoding::Current | TableCoding::Wide => {
-                reader.read_with(width).map(TableCode::steps)
+fn read_table<C: Code>(reader: &mut Reader<'_, impl Mode>, count: u32, width: Width) -> Result<Vec<u32>> {
+    let mut entries = vec![0; count as usize];
+    // A reader of its own can live in registers.
+    let mut local = reader.clone();
+    let (mut index, mut entry) = (0, C::ORIGIN);
+    while index < entries.len() {
+        let (mark, room) = (local.mark(), &mut entries[index..]);
+        let step = local.within(
+            index,
+            #[inline(always)]
+            |reader| match C::read(reader, &mut { width }) {
+                Ok(ref code) => Ok(code.step()),
+                Err(error) => Err(error),
+            },
+        )?;
+        match step {
+            Step::By(distance) => {
+                entry = entry.wrapping_add(distance);
+                room[0] = entry;
+                index += 1;
             }
-        })?;
-        if usize::from(times) > count - index {
-            return Err(Error::invalid("a run passes the end of the table", offset)
-                .with_expected(Datum::AtMost((count - index) as u64))
-                .with_found(times)
-                .within(index));
-        }
-        for _ in 0..times {
-            entry = entry.wrapping_add(step);
-            entries.push(entry);
+            Step::Run(len) if len <= room.len() => {
+                for place in &mut room[..len] {
+                    entry = entry.wrapping_add(1);
+                    *place = entry;
+                }
+                index += len;
+            }
+            Step::Run(len) => {
+                return Err(Error::invalid("a run passes the end of the table", mark.offset())
+                    .with_expected(Datum::AtMost(room.len() as u64))
+                    .with_found(len)
+                    .within(index));
+            }
         }
     }
+    *reader = local;
     Ok(entries)
 }
 
-fn write_table(
-    writer: &mut Writer<'_, impl Sink>,
-    entries: &[u32],
-    width: Width,
-    coding: TableCoding,
-) -> Result<()> {
-    let mut previous = coding.origin();
-    let mut steps = entries
+fn write_table<C: Code>(writer: &mut Writer<'_, impl Sink>, entries: &[u32], width: Width) -> Result<()> {
+    let mut previous = C::ORIGIN;
+    let mut distances = entries
         .iter()
         .map(|entry| entry.wrapping_sub(core::mem::replace(&mut previous, *entry)))
         .peekable();
-    while let Some(step) = steps.next() {
-        if coding == TableCoding::Original {
-            writer.write_with(&OriginalTableCode::adding(step, width), width)?;
-        } else if step == 1 {
-            let more = (1..LONGEST_RUN).take_while(|_| steps.next_if_eq(&1).is_some()).count();
-            writer.write_with(&TableCode::Run(1 + more as u8), width)?;
-        } else {
-            writer.write_with(&TableCode::adding(step, width), width)?;
-        }
+    while let Some(distance) = distances.next() {
+        let code = match C::RUN.filter(|_| distance == 1) {
+            Some(run) => {
+                let more = (1..LONGEST_RUN).take_while(|_| distances.next_if_eq(&1).is_some());
+                run(1 + more.count() as u8)
+            }
+            None => C::adding(distance, width),
+        };
+        writer.write_with(&code, width)?;
     }
     Ok(())
+}
+
+/// A table code of either age.
+trait Code: for<'a> Decode<'a, Width> + Encode<Width> {
+    /// What the first step of a table starts from.
+    const ORIGIN: u32;
+    /// The code for a run, if there is one.
+    const RUN: Option<fn(u8) -> Self>;
+
+    fn adding(step: u32, width: Width) -> Self;
+    fn step(&self) -> Step;
+}
+
+enum Step {
+    By(u32),
+    Run(usize),
 }
 
 impl Width {
@@ -190,7 +213,10 @@ impl Width {
     }
 }
 
-impl TableCode {
+impl Code for TableCode {
+    const ORIGIN: u32 = u32::MAX;
+    const RUN: Option<fn(u8) -> Self> = Some(Self::Run);
+
     fn adding(step: u32, width: Width) -> Self {
         let [low, middle, high, _] = step.to_le_bytes();
         match STEP_LIMITS.iter().position(|limit| step <= *limit) {
@@ -201,20 +227,22 @@ impl TableCode {
         }
     }
 
-    /// What it adds, and how many times.
-    #[inline]
-    fn steps(self) -> (u32, u8) {
-        match self {
-            Self::Whole(step) => (step, 1),
-            Self::Run(times) => (1, times),
-            Self::Small(tag) => (u32::from(tag - 10), 1),
-            Self::Medium(tag, low) => (u32::from(tag - 92) << 8 | u32::from(low), 1),
-            Self::Large(tag, low) => (u32::from(tag - 174) << 16 | u32::from(low), 1),
+    #[inline(always)]
+    fn step(&self) -> Step {
+        match *self {
+            Self::Whole(step) => Step::By(step),
+            Self::Run(times) => Step::Run(times.into()),
+            Self::Small(tag) => Step::By(u32::from(tag - 10)),
+            Self::Medium(tag, low) => Step::By(u32::from(tag - 92) << 8 | u32::from(low)),
+            Self::Large(tag, low) => Step::By(u32::from(tag - 174) << 16 | u32::from(low)),
         }
     }
 }
 
-impl OriginalTableCode {
+impl Code for OriginalTableCode {
+    const ORIGIN: u32 = 0;
+    const RUN: Option<fn(u8) -> Self> = None;
+
     fn adding(step: u32, width: Width) -> Self {
         let [low, middle, ..] = step.to_le_bytes();
         match step {
@@ -224,11 +252,12 @@ impl OriginalTableCode {
         }
     }
 
-    fn steps(self) -> (u32, u8) {
-        match self {
-            Self::Small(tag) => (tag.into(), 1),
-            Self::Medium(tag, low) => (u32::from(tag - 126) << 8 | u32::from(low), 1),
-            Self::Whole(step) => (step, 1),
+    #[inline(always)]
+    fn step(&self) -> Step {
+        match *self {
+            Self::Small(tag) => Step::By(tag.into()),
+            Self::Medium(tag, low) => Step::By(u32::from(tag - 126) << 8 | u32::from(low)),
+            Self::Whole(step) => Step::By(step),
         }
     }
 }

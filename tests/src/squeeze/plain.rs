@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use super::{bytes_of, word_at};
+use super::{bytes_of, padded, word_at};
 
 /// The `len` bytes that `stream` stands for, unless it is damaged.
 pub fn expand(stream: &[u8], shorts: &[u32], longs: &[u32], len: usize) -> Option<Vec<u8>> {
@@ -66,8 +66,7 @@ fn read_table(bytes: &mut impl Iterator<Item = u32>, count: usize, width: u32) -
 
 /// The stream, the tables and the first five words of the trailer that squeeze writes for `image`.
 pub fn block(image: &[u8]) -> Vec<u8> {
-    let mut padded = image.to_vec();
-    padded.resize(image.len().next_multiple_of(8), 0);
+    let padded = padded(image);
     let words: Vec<u32> =
         padded.as_chunks().0.iter().map(|word| u32::from_le_bytes(*word)).collect();
     let (shorts, longs) = choose_tables(&words);

@@ -94,3 +94,15 @@ fn branch(opcode: Opcode, from: usize, to: usize) -> Result<Branch> {
     }
     Ok(Branch { distance: distance as i32, opcode })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_branch_reaches_32_mib() {
+        let furthest = (32 << 20) + 4;
+        assert_eq!(branch(Opcode::B, 0, furthest).unwrap().target(0), Some(furthest));
+        assert!(branch(Opcode::B, 0, furthest + 4).is_err());
+    }
+}

@@ -5,16 +5,27 @@
 //! *would* end, which the compiler does with vector instructions. The second pass then needs one
 //! load to get from pair to pair, and all else runs beside that chain.
 
+#[cfg(all(target_arch = "x86_64", feature = "std"))]
+mod ssse3;
+
 use super::Tables;
 
 /// How many bytes of the stream are measured at once.
-const WINDOW: usize = 2048;
+const WINDOW: usize = 512;
 /// The most bytes of operands in a pair.
 const OPERANDS: usize = 8;
 
 /// Fills `pairs` from the whole of `stream`, or returns `None` if it is damaged.
-pub(super) fn expand(stream: &[u8], tables: &Tables, pairs: &mut [[u8; 8]]) -> Option<()> {
-    let lookup = Lookup::new(tables);
+#[allow(unused_mut, reason = "only some processors have a faster way")]
+pub(super) fn expand(mut stream: &[u8], tables: &Tables, mut pairs: &mut [[u8; 8]]) -> Option<()> {
+    let mut lookup = Lookup { entries: [0; 4096], absent: 0xa5a5_a5a5 };
+    lookup.fill(tables);
+    #[cfg(all(target_arch = "x86_64", feature = "std"))]
+    ssse3::expand(&mut stream, &lookup, &mut pairs)?;
+    expand_portably(stream, &lookup, pairs)
+}
+
+fn expand_portably(stream: &[u8], lookup: &Lookup, pairs: &mut [[u8; 8]]) -> Option<()> {
     let mut pairs = pairs.iter_mut().rev();
     let (mut bytes, mut lens) = ([0; OPERANDS + WINDOW], [0; WINDOW]);
     let mut end = stream.len();
@@ -51,35 +62,31 @@ const fn operand_len(tag: u8) -> u8 {
 
 /// Both tables as one, by a word's tag and the last byte of its operand.
 struct Lookup {
-    entries: [[u32; 256]; 16],
+    entries: [u32; 16 * 256],
     /// Stands where the tables have no entry.
     absent: u32,
 }
 
 impl Lookup {
-    #[inline(always)]
-    fn new(tables: &Tables) -> Self {
-        // No long ends in this byte, and there are too few shorts to take all such words.
-        let mut absent = 0xa5a5_a5a5_u32;
-        while tables.shorts.contains(&absent) {
-            absent += 0x100;
+    fn fill(&mut self, tables: &Tables) {
+        // No long ends as this does, and there are too few shorts to take all words that do.
+        while tables.shorts.contains(&self.absent) {
+            self.absent += 0x100;
         }
-        let mut entries = [[absent; 256]; 16];
-        entries[..2].fill([0; 256]);
-        for (entry, long) in entries[2..9].as_flattened_mut().iter_mut().zip(&tables.longs) {
-            *entry = long << 8;
-        }
-        entries[9..].as_flattened_mut()[..tables.shorts.len()].copy_from_slice(&tables.shorts);
-        Self { entries, absent }
+        let (longs, shorts) = self.entries[2 << 8..].split_at_mut(7 << 8);
+        longs.iter_mut().zip(&tables.longs).for_each(|(entry, long)| *entry = long << 8);
+        longs[tables.longs.len()..].fill(self.absent);
+        shorts[..tables.shorts.len()].copy_from_slice(&tables.shorts);
+        shorts[tables.shorts.len()..].fill(self.absent);
     }
 
     /// `operands` are the bytes below `control`, with the nearest lowest.
     #[inline(always)]
     fn pair(&self, control: u8, operands: u64) -> Option<[u8; 8]> {
         let recipe = &RECIPES[usize::from(control)];
-        let first = self.entries[usize::from(control & 15)][usize::from(operands as u8)];
-        let second = self.entries[usize::from(control >> 4)]
-            [usize::from((operands >> recipe.second_index) as u8)];
+        let entry = |tag: u8, index: u64| self.entries[usize::from(tag) << 8 | index as usize & 255];
+        let first = entry(control & 15, operands);
+        let second = entry(control >> 4, operands >> recipe.second_index);
         if first == self.absent || second == self.absent {
             return None;
         }
