@@ -1,7 +1,7 @@
 //! JSON input: whatever a document's parser accepts is refused by its writer, or makes a sound file.
 
 use formats::Limits;
-use formats_schemas::{cif, dumpalloc};
+use formats_schemas::{cif, dumpalloc, squeeze};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -11,6 +11,10 @@ use crate::samples;
 pub fn property(data: &[u8]) {
     document(data, cif::json::Document::encode, |file| cif::check(file, Limits::NONE, drop));
     container(data);
+
+    document(data, squeeze::json::Document::encode, |file| {
+        squeeze::check(file, Limits::NONE, drop)
+    });
 
     document(data, dumpalloc::json::Document::encode, |file| {
         dumpalloc::check(file, Limits::NONE, drop)
@@ -24,6 +28,12 @@ pub fn seeds() -> Vec<Vec<u8>> {
         crate::cif::seeds()
             .iter()
             .filter_map(|file| text(cif::json::decode(file, Limits::DEFAULT))),
+    );
+
+    seeds.extend(
+        crate::squeeze::seeds()
+            .iter()
+            .filter_map(|file| text(squeeze::json::decode(file, Limits::DEFAULT))),
     );
 
     seeds.extend(

@@ -2,6 +2,8 @@
 
 pub mod cif;
 
+pub mod squeeze;
+
 pub mod dumpalloc;
 
 pub mod framework;
@@ -22,6 +24,8 @@ macro_rules! for_each_target {
             framework
 
             cif
+
+            squeeze
 
             dumpalloc
 

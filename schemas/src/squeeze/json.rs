@@ -122,15 +122,23 @@ impl Document {
     /// # Errors
     /// If the image does not suit its container, or the stub that is carried over would not run it.
     pub fn encode(&self) -> Result<Vec<u8>> {
+        self.encode_within(Limits::DEFAULT)
+    }
+
+    /// [`encode`](Self::encode) with other limits than the default.
+    ///
+    /// # Errors
+    /// As for `encode`.
+    pub fn encode_within(&self, limits: Limits) -> Result<Vec<u8>> {
         let is_unedited = |original: &&Rows| {
-            Self::describing(&original.0, Limits::DEFAULT).is_ok_and(|before| {
+            Self::describing(&original.0, limits).is_ok_and(|before| {
                 (&before.container, &before.image, &before.stub, &before.appended)
                     == (&self.container, &self.image, &self.stub, &self.appended)
             })
         };
         match self.original.as_ref().filter(is_unedited) {
             Some(original) if self.tables == TableChoice::Smallest => Ok(original.0.clone()),
-            _ => self.pack(Limits::DEFAULT),
+            _ => self.pack(limits),
         }
     }
 

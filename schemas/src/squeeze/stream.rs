@@ -30,7 +30,8 @@ pub(super) fn walk(
                 let end = reader.offset();
                 let Pair { first, second } = reader.read()?;
                 let Some(tables) = tables else { return Ok(()) };
-                check_index(first, tables, end - 2).map_err(|error| error.within("first"))?;
+                check_index(first, tables, end.saturating_sub(2))
+                    .map_err(|error| error.within("first"))?;
                 let start = reader.offset() + u64::from(matches!(second, Word::Long { .. }));
                 check_index(second, tables, start).map_err(|error| error.within("second"))
             })

@@ -108,7 +108,9 @@ impl Tables {
             let tables = [(&self.shorts, Width::Four), (&self.longs, coding.longs_width())];
             tables.into_iter().try_for_each(|(table, width)| match coding {
                 TableCoding::Original => write_table::<OriginalTableCode>(writer, table, width),
-                TableCoding::Current | TableCoding::Wide => write_table::<TableCode>(writer, table, width),
+                TableCoding::Current | TableCoding::Wide => {
+                    write_table::<TableCode>(writer, table, width)
+                }
             })
         })?;
         Ok(bytes)
@@ -122,7 +124,9 @@ impl Tables {
         let mut table = |name, count, width| {
             reader.within(name, |reader| match coding {
                 TableCoding::Original => read_table::<OriginalTableCode>(reader, count, width),
-                TableCoding::Current | TableCoding::Wide => read_table::<TableCode>(reader, count, width),
+                TableCoding::Current | TableCoding::Wide => {
+                    read_table::<TableCode>(reader, count, width)
+                }
             })
         };
         let shorts = table("shorts", trailer.shorts, Width::Four)?;
@@ -132,7 +136,11 @@ impl Tables {
     }
 }
 
-fn read_table<C: Code>(reader: &mut Reader<'_, impl Mode>, count: u32, width: Width) -> Result<Vec<u32>> {
+fn read_table<C: Code>(
+    reader: &mut Reader<'_, impl Mode>,
+    count: u32,
+    width: Width,
+) -> Result<Vec<u32>> {
     let mut entries = vec![0; count as usize];
     // A reader of its own can live in registers.
     let mut local = reader.clone();
@@ -172,7 +180,11 @@ fn read_table<C: Code>(reader: &mut Reader<'_, impl Mode>, count: u32, width: Wi
     Ok(entries)
 }
 
-fn write_table<C: Code>(writer: &mut Writer<'_, impl Sink>, entries: &[u32], width: Width) -> Result<()> {
+fn write_table<C: Code>(
+    writer: &mut Writer<'_, impl Sink>,
+    entries: &[u32],
+    width: Width,
+) -> Result<()> {
     let mut previous = C::ORIGIN;
     let mut distances = entries
         .iter()

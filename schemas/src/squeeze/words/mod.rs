@@ -84,7 +84,8 @@ impl Lookup {
     #[inline(always)]
     fn pair(&self, control: u8, operands: u64) -> Option<[u8; 8]> {
         let recipe = &RECIPES[usize::from(control)];
-        let entry = |tag: u8, index: u64| self.entries[usize::from(tag) << 8 | index as usize & 255];
+        let entry =
+            |tag: u8, index: u64| self.entries[usize::from(tag) << 8 | index as usize & 255];
         let first = entry(control & 15, operands);
         let second = entry(control >> 4, operands >> recipe.second_index);
         if first == self.absent || second == self.absent {

@@ -7,9 +7,9 @@
 #![allow(unsafe_code, reason = "to use an instruction that not every x86-64 processor has")]
 
 use core::arch::x86_64::{
-    __m128i, _MM_HINT_T0, _mm_prefetch, _mm_add_epi8, _mm_and_si128, _mm_cmpeq_epi32, _mm_movemask_epi8, _mm_or_si128,
-    _mm_set_epi32, _mm_set1_epi8, _mm_set1_epi32, _mm_setzero_si128, _mm_shuffle_epi8,
-    _mm_srli_epi16, _mm_sub_epi8, _mm_unpacklo_epi64, _mm_xor_si128,
+    __m128i, _MM_HINT_T0, _mm_add_epi8, _mm_and_si128, _mm_cmpeq_epi32, _mm_movemask_epi8,
+    _mm_or_si128, _mm_prefetch, _mm_set_epi32, _mm_set1_epi8, _mm_set1_epi32, _mm_setzero_si128,
+    _mm_shuffle_epi8, _mm_srli_epi16, _mm_sub_epi8, _mm_unpacklo_epi64, _mm_xor_si128,
 };
 use core::{array, mem};
 
@@ -24,7 +24,11 @@ const MARGIN: usize = 32;
 const ZERO: u8 = 0x80;
 
 /// Takes whole windows from the end of `stream`, and as many from `pairs` as they fill.
-pub(super) fn expand(stream: &mut &[u8], lookup: &Lookup, pairs: &mut &mut [[u8; 8]]) -> Option<()> {
+pub(super) fn expand(
+    stream: &mut &[u8],
+    lookup: &Lookup,
+    pairs: &mut &mut [[u8; 8]],
+) -> Option<()> {
     if stream.len() < MARGIN + WINDOW || !std::is_x86_feature_detected!("ssse3") {
         return Some(());
     }
@@ -67,18 +71,23 @@ impl Lens {
     #[target_feature(enable = "ssse3")]
     fn measure(&mut self, bytes: &[u8]) {
         let operand_lens = vector(array::from_fn(|tag| operand_len(tag as u8)));
-        let operands = |tags| _mm_shuffle_epi8(operand_lens, _mm_and_si128(tags, _mm_set1_epi8(15)));
+        let operands =
+            |tags| _mm_shuffle_epi8(operand_lens, _mm_and_si128(tags, _mm_set1_epi8(15)));
         let places = vector(array::from_fn(|place| place as u8));
         let mut lower_lens = _mm_setzero_si128();
-        for ((one, two), controls) in self.one.iter_mut().zip(&mut self.two).zip(bytes.as_chunks().0) {
+        for ((one, two), controls) in
+            self.one.iter_mut().zip(&mut self.two).zip(bytes.as_chunks().0)
+        {
             let controls = vector(*controls);
             let both = _mm_add_epi8(operands(controls), operands(_mm_srli_epi16(controls, 4)));
             let lens = _mm_add_epi8(both, _mm_set1_epi8(1));
             // A negative place is among the 16 bytes below, and its sign picks between the two.
             let next = _mm_sub_epi8(places, lens);
             let next_if_lower = _mm_xor_si128(next, _mm_set1_epi8(ZERO as i8));
-            let next_lens =
-                _mm_or_si128(_mm_shuffle_epi8(lens, next), _mm_shuffle_epi8(lower_lens, next_if_lower));
+            let next_lens = _mm_or_si128(
+                _mm_shuffle_epi8(lens, next),
+                _mm_shuffle_epi8(lower_lens, next_if_lower),
+            );
             (*one, *two, lower_lens) = (lanes(lens), lanes(_mm_add_epi8(lens, next_lens)), lens);
         }
     }
@@ -103,7 +112,8 @@ fn add_entries(spread: &[[Lanes; 2]], lookup: &Lookup, image: &mut [Lanes]) -> O
     };
     let (absent, mut faults) = (_mm_set1_epi32(lookup.absent as i32), _mm_setzero_si128());
     for (words, [lower, upper]) in image.iter_mut().rev().zip(spread) {
-        let entries = _mm_set_epi32(entry(upper, 1), entry(upper, 0), entry(lower, 1), entry(lower, 0));
+        let entries =
+            _mm_set_epi32(entry(upper, 1), entry(upper, 0), entry(lower, 1), entry(lower, 0));
         faults = _mm_or_si128(faults, _mm_cmpeq_epi32(entries, absent));
         *words = lanes(_mm_or_si128(entries, _mm_unpacklo_epi64(vector(*lower), vector(*upper))));
     }

@@ -1,0 +1,5 @@
+//! The `squeeze` target under cargo-fuzz.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| formats_fuzz::squeeze::property(data));
