@@ -47,10 +47,11 @@ fn any_image_comes_back_and_the_default_is_never_larger() {
             if round == 0 { generate::program(rng, 60_000) } else { generate::mixture(rng) };
         let packed = classic().pack(&image, PLAIN).unwrap();
         assert!(packed[4..].starts_with(&plain::block(&image)));
-        assert_eq!(plain::unpack(&packed), Some(padded(&image)));
+        let buffer = &mut vec![0xee; image.len() + 8];
+        assert_eq!(plain::unpack_into(&packed, buffer).unwrap(), padded(&image));
         let smallest = Packer::default().pack(&image, PLAIN).unwrap();
         assert!(smallest.len() <= packed.len());
-        assert_eq!(plain::unpack(&smallest), Some(padded(&image)));
+        assert_eq!(plain::unpack_into(&smallest, buffer).unwrap(), padded(&image));
     }
 }
 
@@ -64,7 +65,7 @@ fn the_gaps_that_the_real_tool_drops_are_written() {
 #[test]
 fn tables_have_the_documented_codes() {
     let codes = |shorts: &[u32], longs: &[u32], coding| {
-        Tables::new(shorts.to_vec(), longs.to_vec()).unwrap().encode(coding).unwrap()
+        Tables::new(shorts.to_vec(), longs.to_vec()).unwrap().encode(coding)
     };
     assert_eq!(codes(&[u32::MAX], &[0xff_ffff], TableCoding::Current), [10, 0, 0, 0, 0]);
     assert_eq!(codes(&Vec::from_iter(0..19), &[], TableCoding::Current), [9, 9, 1]);

@@ -13,9 +13,17 @@ const ROUNDS: usize = 7;
 
 /// A framework's name, its dependency and the attributes of each struct.
 const FRAMEWORKS: [(&str, &str, &str); 3] = [
-    ("ours", "formats-rs = { path = '../../../formats' }", "#[derive(formats::Decode, formats::Encode)] #[format(little)]"),
+    (
+        "ours",
+        "formats-rs = { path = '../../../formats' }",
+        "#[derive(formats::Decode, formats::Encode)] #[format(little)]",
+    ),
     ("binrw", "binrw = '0.15'", "#[derive(binrw::BinRead, binrw::BinWrite)] #[brw(little)]"),
-    ("deku", "deku = '0.20'", "#[derive(deku::DekuRead, deku::DekuWrite)] #[deku(endian = \"little\")]"),
+    (
+        "deku",
+        "deku = '0.20'",
+        "#[derive(deku::DekuRead, deku::DekuWrite)] #[deku(endian = \"little\")]",
+    ),
 ];
 
 fn source(attributes: &str) -> Result<String, std::fmt::Error> {
@@ -23,7 +31,11 @@ fn source(attributes: &str) -> Result<String, std::fmt::Error> {
     for index in 0..100 {
         writeln!(source, "{attributes}\npub struct Record{index} {{")?;
         for field in 0..10 {
-            writeln!(source, "    pub field{field}: {},", ["u8", "u16", "u32", "u64", "i16", "i32"][(index + field) % 6])?;
+            writeln!(
+                source,
+                "    pub field{field}: {},",
+                ["u8", "u16", "u32", "u64", "i16", "i32"][(index + field) % 6]
+            )?;
         }
         source.push_str("}\n");
     }
@@ -34,9 +46,16 @@ fn source(attributes: &str) -> Result<String, std::fmt::Error> {
 fn check(workspace: &Path, name: &str, attributes: &str) -> Result<Duration, Box<dyn Error>> {
     fs::write(workspace.join(name).join("lib.rs"), source(attributes)?)?;
     let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
-    cargo.args(["check", "--quiet", "--package", &format!("with-{name}")]).current_dir(workspace).env("CARGO_INCREMENTAL", "0");
+    cargo
+        .args(["check", "--quiet", "--package", &format!("with-{name}")])
+        .current_dir(workspace)
+        .env("CARGO_INCREMENTAL", "0");
     let start = Instant::now();
-    if cargo.status()?.success() { Ok(start.elapsed()) } else { Err(format!("the check with {name} failed").into()) }
+    if cargo.status()?.success() {
+        Ok(start.elapsed())
+    } else {
+        Err(format!("the check with {name} failed").into())
+    }
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -44,11 +63,16 @@ fn main() -> Result<(), Box<dyn Error>> {
     let workspace = root.join("target/compile-time");
     for (name, dependency, _) in FRAMEWORKS {
         fs::create_dir_all(workspace.join(name))?;
-        let manifest = format!("[package]\nname = 'with-{name}'\nedition = '2024'\n[lib]\npath = 'lib.rs'\n[dependencies]\n{dependency}\n");
+        let manifest = format!(
+            "[package]\nname = 'with-{name}'\nedition = '2024'\n[lib]\npath = 'lib.rs'\n[dependencies]\n{dependency}\n"
+        );
         fs::write(workspace.join(name).join("Cargo.toml"), manifest)?;
         fs::write(workspace.join(name).join("lib.rs"), "")?;
     }
-    fs::write(workspace.join("Cargo.toml"), format!("[workspace]\nresolver = '3'\nmembers = {:?}\n", FRAMEWORKS.map(|(name, ..)| name)))?;
+    fs::write(
+        workspace.join("Cargo.toml"),
+        format!("[workspace]\nresolver = '3'\nmembers = {:?}\n", FRAMEWORKS.map(|(name, ..)| name)),
+    )?;
     fs::copy(root.join("Cargo.lock"), workspace.join("Cargo.lock"))?;
 
     // The first round builds the dependencies, and is never the best.

@@ -3,8 +3,9 @@
 use std::hint::black_box;
 
 use fastrand::Rng;
-use formats_schemas::squeeze::Target;
-use formats_tests::squeeze::{self, classic, generate, plain};
+use formats::Decode;
+use formats_schemas::squeeze::{Squeezed, Target};
+use formats_tests::squeeze::{classic, generate, plain};
 
 use crate::race::{Outcome, Race};
 
@@ -17,19 +18,28 @@ fn pack_classic(image: &[u8]) -> Vec<u8> {
     classic().pack(image, Target::default()).expect("an image that can be packed")
 }
 
+type Unpack = for<'b> fn(&[u8], &'b mut [u8]) -> Option<&'b mut [u8]>;
+
+/// Both find the trailer, read the tables, and decode into a buffer that they use again.
 pub fn unpack() -> Outcome {
     let images = images();
     let files: Vec<_> = images.iter().map(|image| pack_classic(image)).collect();
-    let ours = |file: &[u8]| squeeze::unpack(file).ok();
-    for (file, image) in files.iter().zip(&images) {
-        assert!(ours(file).as_ref() == Some(image) && plain::unpack(file).as_ref() == Some(image));
-    }
-    // Each image is dropped at once, or the time would mostly be that of faulting in new pages.
-    let each = |unpack: fn(&[u8]) -> Option<Vec<u8>>| -> usize {
-        black_box(&files).iter().filter_map(|file| black_box(unpack(file))).map(|it| it.len()).sum()
+    let runner = |unpack: Unpack| {
+        let mut buffer = vec![0; 512 << 10];
+        // Comparing whole images would take much of the time, so it is done only once.
+        for (file, image) in files.iter().zip(&images) {
+            assert!(unpack(file, &mut buffer).is_some_and(|unpacked| unpacked == image));
+        }
+        let files = &files;
+        move || -> usize {
+            let len =
+                |file: &Vec<u8>| black_box(unpack(file, &mut buffer)).map(|image| image.len());
+            black_box(files).iter().filter_map(len).sum()
+        }
     };
-    Race::new(images.iter().map(Vec::len).sum(), || each(ours))
-        .against("plain", || each(plain::unpack))
+    let ours: Unpack = |file, buffer| Squeezed::decode(file).ok()?.unpack_into(buffer).ok();
+    Race::new(images.iter().map(Vec::len).sum(), runner(ours))
+        .against("plain", runner(plain::unpack_into))
         .run()
 }
 

@@ -22,7 +22,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::locate::{AIF_HEADER_LEN, PREAMBLE_LENS, TRAILER_TO_CODE};
 use super::pack::{Container, Modsqz};
-use super::records::Signature;
+use super::records::{Branch, Signature};
 use super::squeezed::{FINALISATION_TOP, Header, TOP_BIT};
 use super::stub::own::Loader;
 use super::stub::{self, AIF_JUMP, NO_OP, OLD_NO_OP};
@@ -148,7 +148,9 @@ impl Document {
         file.require_whole()?;
         let entry_offset = file.entry_offset().unwrap_or(0);
         let (container, plain_entry) = match file.header {
-            Header::Plain(branch) => (ContainerEntry::Plain { entry_offset }, branch.target(0)),
+            Header::Plain => {
+                (ContainerEntry::Plain { entry_offset }, Branch::decode_prefix(bytes)?.0.target(0))
+            }
             Header::Aif(header) => {
                 (ContainerEntry::Aif { entry_offset }, header.spare.target(AIF_HEADER_LEN))
             }

@@ -47,7 +47,7 @@ pub struct Squeezed<'a> {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Header<'a> {
-    Plain(Branch),
+    Plain,
     Aif(AifHeader<'a>),
     Data(DataHeader),
     Module(ModuleHeader, Option<ModuleLabel<'a>>),
@@ -230,7 +230,7 @@ impl<'a> Squeezed<'a> {
                 kept[4..].copy_from_slice(header.kept);
             }
             Header::Module(..) => decoded[FINALISATION_TOP] &= !TOP_BIT,
-            Header::Plain(_) | Header::Data(_) => {}
+            Header::Plain | Header::Data(_) => {}
         }
         Ok(&mut image[..self.unpacked_len()])
     }
@@ -276,7 +276,7 @@ impl<'a> Header<'a> {
     fn read(reader: &mut Reader<'a, impl Mode>, places: &Places) -> Result<Self> {
         let (start, decoded_len) = (reader.offset(), places.trailer.decoded_len);
         match places.kind {
-            Kind::Plain => reader.read().map(Self::Plain),
+            Kind::Plain => reader.read::<Branch>().map(|_| Self::Plain),
             Kind::Aif => reader.read().map(Self::Aif),
             Kind::Data => {
                 let header: DataHeader = reader.read()?;

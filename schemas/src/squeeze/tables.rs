@@ -48,7 +48,7 @@ impl TableCoding {
 /// use formats_schemas::squeeze::{TableCoding, Tables};
 ///
 /// let tables = Tables::new(vec![1, 2, 3, 0x100], vec![])?;
-/// assert_eq!(tables.encode(TableCoding::Current)?, [0x0c, 0x02, 0x5c, 0xfd]);
+/// assert_eq!(tables.encode(TableCoding::Current), [0x0c, 0x02, 0x5c, 0xfd]);
 ///
 /// let mut image = [0; 8];
 /// tables.expand(&[3, 0x90], &mut image)?;
@@ -99,10 +99,7 @@ impl Tables {
     }
 
     /// The codes of both tables, without padding.
-    ///
-    /// # Errors
-    /// None that tables made by this crate can meet.
-    pub fn encode(&self, coding: TableCoding) -> Result<Vec<u8>> {
+    pub fn encode(&self, coding: TableCoding) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(2 * (self.shorts.len() + self.longs.len()));
         Writer::run(&mut bytes, |writer| {
             let tables = [(&self.shorts, Width::Four), (&self.longs, coding.longs_width())];
@@ -112,8 +109,9 @@ impl Tables {
                     write_table::<TableCode>(writer, table, width)
                 }
             })
-        })?;
-        Ok(bytes)
+        })
+        .expect("every step has a code, and a vector is never full");
+        bytes
     }
 
     pub(super) fn read(
@@ -150,6 +148,7 @@ fn read_table<C: Code>(
         let step = local.within(
             index,
             #[inline(always)]
+            // Moving a code would reload it whole just after it was stored in parts, which stalls.
             |reader| match C::read(reader, &mut { width }) {
                 Ok(ref code) => Ok(code.step()),
                 Err(error) => Err(error),

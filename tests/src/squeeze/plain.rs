@@ -9,6 +9,10 @@ use super::{bytes_of, padded, word_at};
 /// The `len` bytes that `stream` stands for, unless it is damaged.
 pub fn expand(stream: &[u8], shorts: &[u32], longs: &[u32], len: usize) -> Option<Vec<u8>> {
     let mut image = vec![0; len];
+    expand_into(stream, shorts, longs, &mut image).map(|()| image)
+}
+
+fn expand_into(stream: &[u8], shorts: &[u32], longs: &[u32], image: &mut [u8]) -> Option<()> {
     let mut bytes = stream.iter().rev().map(|byte| u32::from(*byte));
     for pair in image.rchunks_exact_mut(8) {
         let control = bytes.next()?;
@@ -24,7 +28,7 @@ pub fn expand(stream: &[u8], shorts: &[u32], longs: &[u32], len: usize) -> Optio
             word.copy_from_slice(&value.to_le_bytes());
         }
     }
-    bytes.next().is_none().then_some(image)
+    bytes.next().is_none().then_some(())
 }
 
 /// The offset of the trailer in a plain file whose stub has a preamble of three words.
@@ -32,15 +36,16 @@ pub fn trailer_at(file: &[u8]) -> Option<usize> {
     ((word_at(file, 0)? & 0xff_ffff) as usize * 4).checked_sub(28)
 }
 
-/// The image in such a file.
-pub fn unpack(file: &[u8]) -> Option<Vec<u8>> {
+/// Puts the image of such a file at the start of `buffer`, and returns that part.
+pub fn unpack_into<'b>(file: &[u8], buffer: &'b mut [u8]) -> Option<&'b mut [u8]> {
     let trailer_at = trailer_at(file)?;
     let field = |index: usize| word_at(file, trailer_at + 4 * index).map(|word| word as usize);
     let (stream, tables) = file.get(4..trailer_at)?.split_at_checked(field(1)?)?;
     let mut codes = tables.iter().map(|byte| u32::from(*byte));
     let shorts = read_table(&mut codes, field(3)?, 4)?;
     let longs = read_table(&mut codes, field(4)?, 3)?;
-    expand(stream, &shorts, &longs, field(0)?)
+    let image = buffer.get_mut(..field(0)?)?;
+    expand_into(stream, &shorts, &longs, image).map(|()| image)
 }
 
 fn read_table(bytes: &mut impl Iterator<Item = u32>, count: usize, width: u32) -> Option<Vec<u32>> {

@@ -32,7 +32,7 @@ impl Block {
         let codes = codes(census, tables);
         let pairs = census.ids.as_chunks::<2>().0;
         let stream_len = pairs.len() + operands_len(census, &codes);
-        let coded_tables = tables.encode(coding)?;
+        let coded_tables = tables.encode(coding);
         let len = (stream_len + coded_tables.len()).next_multiple_of(4);
         if i32::try_from(len).is_err() {
             return Err(Error::new(ErrorKind::OutOfRange, 0).with_message("the image is too large"));
@@ -72,8 +72,8 @@ impl Block {
 }
 
 /// The bytes of a block that depend on its tables.
-pub(super) fn cost(census: &Census, tables: &Tables, coding: TableCoding) -> Result<usize> {
-    Ok(operands_len(census, &codes(census, tables)) + tables.encode(coding)?.len())
+pub(super) fn cost(census: &Census, tables: &Tables, coding: TableCoding) -> usize {
+    operands_len(census, &codes(census, tables)) + tables.encode(coding).len()
 }
 
 /// The shortest code of each distinct word.

@@ -129,7 +129,7 @@ impl Packer {
         let census = Census::of(&body, self.limits)?;
         let mut tables = classic::choose(&census, container.buckets());
         if self.tables == TableChoice::Smallest {
-            tables = smallest::improve(tables, &census, container.coding())?;
+            tables = smallest::improve(tables, &census, container.coding());
         }
         let file = container.wrap(image, &Block::new(&census, &tables, container.coding())?)?;
         if !unpacks_to(&file, image, container, &mut body)? {

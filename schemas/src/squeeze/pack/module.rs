@@ -11,6 +11,7 @@ use crate::squeeze::records::{ModuleExtension, ModuleHeader, ModuleLabel};
 
 /// The releases of modsqz that write differently.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(not(feature = "json"), allow(dead_code, reason = "only documents ask for old releases"))]
 pub(crate) enum Modsqz {
     /// A header of 11 words.
     V3_00,

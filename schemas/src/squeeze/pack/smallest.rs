@@ -9,8 +9,6 @@ use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-use formats::Result;
-
 use super::block;
 use super::census::{Census, Tally};
 use crate::squeeze::records::{MAX_ENTRIES, Width};
@@ -24,24 +22,24 @@ const ROUNDS: usize = 3;
 const MOST_CANDIDATES: usize = 8 * MAX_ENTRIES as usize;
 
 /// Tables that make a smaller block than `classic`, or else those.
-pub(super) fn improve(classic: Tables, census: &Census, coding: TableCoding) -> Result<Tables> {
+pub(super) fn improve(classic: Tables, census: &Census, coding: TableCoding) -> Tables {
     let mut words = census.tallies[1..].to_vec();
     words.sort_unstable_by_key(|word| word.value);
-    let mut best = (block::cost(census, &classic, coding)?, classic);
-    // Turns only ever improve things a little, so start both from few longs and from many.
+    let mut best = (block::cost(census, &classic, coding), classic);
+    // Taking turns finds only a nearby optimum, so start both from few longs and from many.
     let repeated = words.iter().filter(|word| word.count > 2).map(|word| word.value).collect();
     for mut shorts in [best.1.shorts.clone(), repeated] {
         for _ in 0..ROUNDS {
             let longs = choose_longs(&words, &shorts);
             shorts = choose_shorts(&words, &longs);
             let tables = Tables { shorts: shorts.clone(), longs };
-            let cost = block::cost(census, &tables, coding)?;
+            let cost = block::cost(census, &tables, coding);
             if cost < best.0 {
                 best = (cost, tables);
             }
         }
     }
-    Ok(best.1)
+    best.1
 }
 
 #[derive(Clone, Copy)]
