@@ -10,6 +10,7 @@ use formats::{Error, Limits};
 use memmap2::Mmap;
 
 use crate::report::Damage;
+use crate::source::{Progress, Source};
 
 pub struct Input {
     name: String,
@@ -20,6 +21,7 @@ pub struct Input {
     /// A large plain file, to be mapped if all of it is wanted at once.
     mappable: Option<File>,
     map: Option<Mmap>,
+    progress: Progress,
 }
 
 const GZIP: &[u8] = &[0x1f, 0x8b, 0x08];
@@ -29,7 +31,7 @@ impl Input {
     /// Opens `path`, which is standard input if it is `-`.
     pub fn open(path: &Path, limits: Limits) -> Result<Self> {
         let mut input = if path == Path::new("-") {
-            Self::new("standard input".to_owned(), Box::new(io::stdin()), limits)
+            Self::from_source("standard input".to_owned(), Source::stdin()?, limits)
         } else {
             let name = path.display().to_string();
             let file = File::open(path).with_context(|| name.clone())?;
@@ -38,15 +40,12 @@ impl Input {
                 .is_ok_and(|metadata| metadata.is_file() && metadata.len() >= WORTH_MAPPING);
             Self {
                 mappable: large.then(|| file.try_clone().ok()).flatten(),
-                ..Self::new(name, Box::new(file), limits)
+                ..Self::from_source(name, Source::new(file), limits)
             }
         };
         if input.head(GZIP.len())?.starts_with(GZIP) {
-            input = Self::new(
-                input.name.clone(),
-                Box::new(MultiGzDecoder::new(input.stream())),
-                limits,
-            );
+            input.rest = Box::new(MultiGzDecoder::new(input.stream()));
+ input.start.clear();
         }
         Ok(input)
     }
@@ -59,8 +58,12 @@ impl Input {
         }
     }
 
+    fn from_source(name: String, source: Source, limits: Limits) -> Self {
+        Self { progress: source.progress(), ..Self::new(name, Box::new(source), limits) }
+    }
+
     fn new(name: String, rest: Box<dyn Read + Send>, limits: Limits) -> Self {
-        Self { name, limits, start: Vec::new(), rest, mappable: None, map: None }
+        Self { name, limits, start: Vec::new(), rest, mappable: None, map: None, progress: Progress::none() }
     }
 
     pub fn name(&self) -> &str {
@@ -69,6 +72,10 @@ impl Input {
 
     pub fn limits(&self) -> Limits {
         self.limits
+    }
+
+    pub fn progress(&self) -> &Progress {
+        &self.progress
     }
 
     /// The first `len` bytes or more, unless the input is shorter.

@@ -7,6 +7,7 @@ mod json;
 mod output;
 mod registry;
 mod report;
+mod source;
 mod table;
 mod text;
 

@@ -80,6 +80,13 @@ impl<'a, T: Decode<'a, C> + Clone, C: Clone> Seq<'a, T, C> {
         })
     }
 
+    /// The items as they are in the input, if they are still there and each is the same whole bytes long.
+    #[inline]
+    pub fn as_bytes(&self) -> Option<&'a [u8]> {
+        let Storage::Wire { start, len, .. } = &self.0 else { return None };
+        start.reader().bytes(len * T::SIZE.bytes()?).ok()
+    }
+
     /// The item at `index`, found in constant time if the items have a fixed size.
     #[inline]
     pub fn get(&self, index: usize) -> Option<T> {

@@ -95,7 +95,26 @@ fn frame_of<'a>(record: &TaggedRecord<'a>) -> Option<Frame<'a>> {
     }
 }
 
+impl Event<'_> {
+    /// When it happened, if that is recorded.
+    #[inline]
+    pub fn time(&self) -> Option<Duration> {
+        let (Self::Process { time, .. } | Self::Object { time, .. } | Self::Allocation { time, .. } | Self::Free { time, .. }) = self;
+        *time
+    }
+}
+
 impl<'a> Stack<'a> {
+    /// The frames as little-endian words, if they are all the tracer's return addresses.
+    #[cfg(feature = "std")]
+    #[inline]
+    pub(super) fn as_addresses(&self) -> Option<&'a [u8]> {
+        match &self.0 {
+            Frames::Tracer(stack) if stack.script.as_ref().is_none_or(Seq::is_empty) => stack.native.as_bytes(),
+            _ => None,
+        }
+    }
+
     /// The frames, innermost first. The tracer's script frames come after all its native ones.
     pub fn frames(&self) -> impl Iterator<Item = Frame<'a>> {
         let (tracer, tagged) = match &self.0 {

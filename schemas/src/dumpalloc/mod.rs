@@ -2,7 +2,8 @@
 //! its document describes.
 //!
 //! [`Events`] reads all three from memory and [`EventStream`] from an `io::Read`. Neither allocates
-//! for a record.
+//! for a record. [`Summary`], [`Timeline`] and [`Heap`] add events up, and a [`Profile`] names a heap's
+//! stacks and writes them for other viewers.
 //!
 //! ```
 //! use formats_schemas::dumpalloc::{Event, Events};
@@ -20,17 +21,28 @@ mod dialect;
 mod event;
 #[cfg(feature = "alloc")]
 mod file;
+#[cfg(feature = "std")]
+mod heap;
 #[cfg(feature = "json")]
 pub mod json;
 mod null_frame;
 #[cfg(feature = "std")]
+mod profile;
+#[cfg(feature = "std")]
 mod stream;
 #[cfg(feature = "std")]
 mod summary;
+#[cfg(feature = "symbols")]
+mod symbols;
 
 pub use dialect::Dialect;
 pub use event::{Event, Events, Frame, Stack};
 #[cfg(feature = "alloc")]
 pub use file::{check, layout, recognise, walk};
 #[cfg(feature = "std")]
-pub use {stream::EventStream, summary::Summary};
+pub use {
+ heap::{Axis, Cost, Heap, Interval, StackId, Timeline, Unit, Weighted},
+ profile::{Location, Names, Profile, Sample},
+ stream::EventStream, summary::Summary};
+#[cfg(feature = "symbols")]
+pub use symbols::Binaries;

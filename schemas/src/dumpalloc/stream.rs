@@ -49,7 +49,8 @@ impl<R: Read> EventStream<R> {
     /// Calls `visit` with each event, until the trace ends or `visit` breaks.
     ///
     /// # Errors
-    /// If `visit` fails, or after all the events before a cut or damage.
+    /// After all the events before a cut or damage; or if `visit` fails, whose error is then placed at
+    /// the end of its event.
     #[inline]
     pub fn for_each(
         &mut self,
@@ -58,7 +59,7 @@ impl<R: Read> EventStream<R> {
         while let Some(mut batch) = self.stream.batch()? {
             while let Some(Step(event)) = &batch.read_with(&mut self.dialect)? {
                 if let Some(event) = event
-                    && visit(event)?.is_break()
+                    && visit(event).map_err(|error| error.with_offset(batch.offset()))?.is_break()
                 {
                     return Ok(());
                 }

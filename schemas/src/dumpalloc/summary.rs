@@ -1,9 +1,7 @@
 //! The totals of a trace.
 
-use std::collections::HashMap;
-
-use foldhash::fast::RandomState;
 use formats::{Limits, Result};
+use hashbrown::HashMap;
 
 use super::{Dialect, Event};
 
@@ -28,7 +26,7 @@ pub struct Summary {
     pub deallocations: u64,
     /// The frames of all allocations.
     pub frames: u64,
-    sizes_by_address: HashMap<u64, u32, RandomState>,
+    sizes_by_address: HashMap<u64, u32>,
     live_bytes: u64,
     peak_bytes: u64,
     has_sizes: bool,

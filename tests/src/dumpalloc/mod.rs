@@ -1,3 +1,4 @@
 //! Heap traces.
 
 pub mod tagged;
+pub mod timed;

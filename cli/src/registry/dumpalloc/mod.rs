@@ -1,7 +1,14 @@
 //! dumpalloc's heap traces.
 
+mod export;
+mod read;
+mod stacks;
 mod summary;
+mod timeline;
+mod top;
 
+use std::io::Read;
+use std::num::NonZero;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
@@ -11,7 +18,7 @@ use formats::inspect::Inspector;
 use formats::layout::Markdown;
 use formats::{Limits, Reader};
 use formats_schemas::Likelihood;
-use formats_schemas::dumpalloc::{self, Dialect, EventStream};
+use formats_schemas::dumpalloc::{self, Axis, Dialect, EventStream};
 
 use super::{Format, Visit};
 use crate::commands::document::Printer;
@@ -28,6 +35,45 @@ pub enum Commands {
     Summary {
         /// The trace, or - for standard input
         file: PathBuf,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Show the heaviest stacks
+    #[command(after_help = "Examples:\n  formats dumpalloc top trace.dump --root rootfs\n  nc -l 4000 | formats dumpalloc top - --cost peak    Ctrl-C gives the report")]
+    Top {
+        #[command(flatten)]
+        selection: stacks::Selection,
+        /// How many stacks to show, or 0 for all
+        #[arg(short = 'n', long, value_name = "N", default_value_t = 10)]
+        count: usize,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Write the stacks for another viewer
+    #[command(after_help = "Examples:\n  formats dumpalloc export trace.dump --to flamegraph --root rootfs -o leaks.svg\n  formats dumpalloc export trace.dump --to callgrind --slice 60 -o callgrind.out")]
+    Export {
+        #[command(flatten)]
+        selection: stacks::Selection,
+        /// The kind of file to write
+        #[arg(long)]
+        to: export::Viewer,
+        /// Where to write it; with --slice, each file's name gets _FROM-TO before its extension
+        #[arg(short, long, value_name = "OUT", default_value = "-")]
+        output: PathBuf,
+    },
+    /// Show live blocks and bytes over time
+    #[command(after_help = "Example:\n  formats dumpalloc timeline trace.dump --interval 10")]
+    Timeline {
+        /// The trace, or - for standard input
+        file: PathBuf,
+        /// The seconds or events in each row [default: enough to fit a screen]
+        #[arg(long, value_name = "N", alias = "sample-interval-secs")]
+        interval: Option<NonZero<u64>>,
+        /// Count allocations and frees in place of seconds, which are too coarse for a short run
+        #[arg(long)]
+        events: bool,
         /// Print JSON
         #[arg(long)]
         json: bool,
@@ -53,12 +99,9 @@ impl Format for Dumpalloc {
     }
 
     fn check(input: &mut Input, (): &()) -> Result<()> {
-        let mut events = EventStream::new(input.stream(), input.limits())
-            .map_err(|error| input.damage(error))?;
-        events.for_each(|_| Ok(ControlFlow::Continue(()))).map_err(|error| {
-            let (offset, bytes) = events.unread();
-            Damage::new(input.name(), error, offset, bytes).into()
-        })
+        input.head(Dialect::HEAD_LEN)?;
+        let mut events = EventStream::new(input.stream(), input.limits()).map_err(|error| input.damage(error))?;
+        events.for_each(|_| Ok(ControlFlow::Continue(()))).map_err(|error| damage(input, &mut events, error))
     }
 
     fn decode(input: &mut Input, (): &(), printer: Printer) -> Result<()> {
@@ -75,9 +118,18 @@ impl Format for Dumpalloc {
 
     fn run(command: Commands, limits: Limits) -> Result<()> {
         match command {
-            Commands::Summary { file, json } => {
-                summary::run(&mut Input::open(&file, limits)?, json)
+            Commands::Summary { file, json } => summary::run(&file, json, limits),
+            Commands::Top { selection, count, json } => top::run(&selection, count, json, limits),
+            Commands::Export { selection, to, output } => export::run(&selection, to, &output, limits),
+            Commands::Timeline { file, interval, events, json } => {
+                timeline::run(&file, if events { Axis::Events } else { Axis::Seconds }, interval, json, limits)
             }
         }
     }
+}
+
+/// A report of `error`, with the bytes that the stream holds at its place.
+fn damage(input: &Input, events: &mut EventStream<impl Read>, error: formats::Error) -> anyhow::Error {
+    let (offset, bytes) = events.unread();
+    Damage::new(input.name(), error, offset, bytes).into()
 }

@@ -1,15 +1,15 @@
 //! `formats dumpalloc summary`
 
-use std::ops::ControlFlow;
+use std::path::Path;
 
 use anyhow::Result;
-use formats::ErrorKind;
-use formats_schemas::dumpalloc::{EventStream, Summary};
+use formats::Limits;
+use formats_schemas::dumpalloc::Summary;
 use serde::Serialize;
 
-use crate::input::Input;
+use super::read::{Reading, read};
 use crate::table::Table;
-use crate::{json, output, report};
+use crate::{json, output};
 
 #[derive(Serialize)]
 struct Totals {
@@ -23,28 +23,17 @@ struct Totals {
     truncated: bool,
 }
 
-pub fn run(input: &mut Input, as_json: bool) -> Result<()> {
-    let mut events =
-        EventStream::new(input.stream(), input.limits()).map_err(|error| input.damage(error))?;
-    let mut summary = Summary::new(events.dialect(), input.limits());
-    let damage = match events.for_each(|event| summary.add(event).map(ControlFlow::Continue)) {
-        Err(error) if matches!(error.kind(), ErrorKind::Limit(_)) => {
-            return Err(input.damage(error));
-        }
-        result => result.err(),
-    };
-    if let Some(damage) = &damage {
-        report::warn(input.name(), format_args!("{damage}; the totals are of what comes before"));
-    }
+pub fn run(path: &Path, as_json: bool, limits: Limits) -> Result<()> {
+    let Reading { dialect, model: summary, truncated, .. } = read(path, limits, Summary::new, Summary::add)?;
     let totals = Totals {
-        dialect: events.dialect().name(),
+        dialect: dialect.name(),
         allocations: summary.allocations,
         deallocations: summary.deallocations,
         frames: summary.frames,
         live_allocations: summary.live_allocations(),
         live_bytes: summary.live_bytes(),
         peak_bytes: summary.peak_bytes(),
-        truncated: damage.is_some(),
+        truncated,
     };
     if as_json {
         return json::print(&totals, 1);

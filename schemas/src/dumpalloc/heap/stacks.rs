@@ -1,0 +1,109 @@
+//! Each distinct stack, once.
+
+use alloc::vec::Vec;
+use core::hash::BuildHasher;
+use core::ops::Range;
+
+use formats::{Decode, Encode, Error, Result};
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+use crate::dumpalloc::records::ScriptFrame;
+use crate::dumpalloc::{Frame, Stack};
+
+/// A distinct stack of a [`Heap`](super::Heap).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct StackId(u32);
+
+/// A stack is kept as bytes. The tracer's return addresses are that already, and are never 0 or 1, so
+/// the usual stack is hashed and compared where it lies in the trace.
+#[derive(Decode, Encode)]
+#[format(little, tag_type = u64)]
+enum Kept<'a> {
+    #[format(tag = 0)]
+    Script(ScriptFrame<'a>),
+    #[format(tag = 1)]
+    Rare(Rare),
+    #[format(other)]
+    Native(u64),
+}
+
+#[derive(Decode, Encode)]
+#[repr(u8)]
+enum Rare {
+    Native(u64),
+    Unknown([u8; 4]),
+}
+
+/// Stacks, each with a `V`.
+#[derive(Debug, Default)]
+pub(super) struct Stacks<V> {
+    table: HashTable<StackId>,
+    entries: Vec<Entry<V>>,
+    bytes: Vec<u8>,
+    hasher: DefaultHashBuilder,
+    scratch: Vec<u8>,
+}
+
+// One cache line finds a stack and counts its allocation.
+#[derive(Debug)]
+#[repr(align(64))]
+struct Entry<V> {
+    bytes: Range<usize>,
+    value: V,
+}
+
+impl<V: Default> Stacks<V> {
+    #[inline]
+    pub(super) fn intern(&mut self, stack: &Stack<'_>) -> Result<StackId> {
+        let key = match stack.as_addresses() {
+            Some(addresses) => addresses,
+            None => spell(stack, &mut self.scratch)?,
+        };
+        let hash = self.hasher.hash_one(key);
+        if let Some(known) = self.table.find(hash, |id| self.bytes[self.entries[id.0 as usize].bytes.clone()] == *key) {
+            return Ok(*known);
+        }
+        let id = StackId(self.entries.len().try_into().map_err(|_| Error::invalid("more than 2^32 distinct stacks", 0))?);
+        self.entries.push(Entry { bytes: self.bytes.len()..self.bytes.len() + key.len(), value: V::default() });
+        self.bytes.extend_from_slice(key);
+        self.table.insert_unique(hash, id, |id| self.hasher.hash_one(&self.bytes[self.entries[id.0 as usize].bytes.clone()]));
+        Ok(id)
+    }
+
+    #[inline]
+    pub(super) fn value_mut(&mut self, id: StackId) -> &mut V {
+        &mut self.entries[id.0 as usize].value
+    }
+
+    pub(super) fn values(&self) -> impl Iterator<Item = (StackId, &V)> {
+        (0..).map(StackId).zip(self.entries.iter().map(|entry| &entry.value))
+    }
+
+    pub(super) fn frames(&self, id: StackId) -> impl Iterator<Item = Frame<'_>> {
+        Kept::decode_each(&self.bytes[self.entries[id.0 as usize].bytes.clone()]).flatten().map(|frame| match frame {
+            Kept::Native(address) | Kept::Rare(Rare::Native(address)) => Frame::Native(address),
+            Kept::Script(frame) => Frame::Script(frame),
+            Kept::Rare(Rare::Unknown(tag)) => Frame::Unknown(tag),
+        })
+    }
+
+    /// The memory held, in bytes.
+    #[inline]
+    pub(super) fn size(&self) -> usize {
+        self.bytes.len() + self.entries.len() * size_of::<Entry<V>>()
+    }
+}
+
+fn spell<'s>(stack: &Stack<'_>, scratch: &'s mut Vec<u8>) -> Result<&'s [u8]> {
+    scratch.clear();
+    stack.frames().try_for_each(|frame| {
+        let kept = match frame {
+            Frame::Native(address @ 2..) => Kept::Native(address),
+            Frame::Native(address) => Kept::Rare(Rare::Native(address)),
+            Frame::Script(frame) => Kept::Script(frame),
+            Frame::Unknown(tag) => Kept::Rare(Rare::Unknown(tag)),
+        };
+        kept.encode_into(scratch)
+    })?;
+    Ok(scratch)
+}
