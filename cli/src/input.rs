@@ -45,7 +45,7 @@ impl Input {
         };
         if input.head(GZIP.len())?.starts_with(GZIP) {
             input.rest = Box::new(MultiGzDecoder::new(input.stream()));
- input.start.clear();
+            input.start.clear();
         }
         Ok(input)
     }
@@ -63,7 +63,15 @@ impl Input {
     }
 
     fn new(name: String, rest: Box<dyn Read + Send>, limits: Limits) -> Self {
-        Self { name, limits, start: Vec::new(), rest, mappable: None, map: None, progress: Progress::none() }
+        Self {
+            name,
+            limits,
+            start: Vec::new(),
+            rest,
+            mappable: None,
+            map: None,
+            progress: Progress::none(),
+        }
     }
 
     pub fn name(&self) -> &str {

@@ -38,8 +38,16 @@ pub struct Progress(ProgressBar);
 
 impl Source {
     pub fn new(file: File) -> Self {
-        let size = file.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
-        Self { file, may_block: size.is_none(), progress: Progress(ProgressBar::with_draw_target(size, ProgressDrawTarget::hidden())) }
+        let size = file
+            .metadata()
+            .ok()
+            .filter(|metadata| metadata.is_file())
+            .map(|metadata| metadata.len());
+        Self {
+            file,
+            may_block: size.is_none(),
+            progress: Progress(ProgressBar::with_draw_target(size, ProgressDrawTarget::hidden())),
+        }
     }
 
     /// Standard input, without the buffer that would hide waiting bytes from `poll`.
@@ -59,7 +67,10 @@ impl Source {
     #[cfg(unix)]
     fn is_ready(&self) -> io::Result<bool> {
         use rustix::event::{PollFd, PollFlags, Timespec, poll};
-        match poll(&mut [PollFd::new(&self.file, PollFlags::IN)], Some(&Timespec { tv_sec: 0, tv_nsec: 200_000_000 })) {
+        match poll(
+            &mut [PollFd::new(&self.file, PollFlags::IN)],
+            Some(&Timespec { tv_sec: 0, tv_nsec: 200_000_000 }),
+        ) {
             Err(rustix::io::Errno::INTR) => Ok(false),
             ready => Ok(ready? > 0),
         }
@@ -95,7 +106,9 @@ impl Progress {
             Some(_) => "{wide_bar} {binary_bytes} of {binary_total_bytes}, {eta} left",
             None => "{binary_bytes} read; Ctrl-C reports on that much",
         };
-        self.0.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
+        self.0.set_style(
+            ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
+        );
         self.0.set_draw_target(ProgressDrawTarget::stderr());
         let result = read();
         self.0.finish_and_clear();

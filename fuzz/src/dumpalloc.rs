@@ -6,13 +6,16 @@ use std::ops::ControlFlow;
 use fastrand::Rng;
 use formats::{Encode, Reader, properties};
 use formats_schemas::dumpalloc::records::{Clock, TaggedRecord, TracerRecord};
-use formats_schemas::dumpalloc::{self, EventStream, Events};
+use formats_schemas::dumpalloc::{
+    self, Axis, Cost, EventStream, Events, Heap, Names, Profile, Summary, Timeline,
+};
 
 use crate::{json, limits, one_of, range_checker, samples, succeeds};
 
 /// Checks `data` as a trace, and as the seed of a valid record.
 pub fn property(data: &[u8]) {
     trace(data);
+    reports(data);
     one_of(
         &[
             properties!(TaggedRecord),
@@ -68,4 +71,37 @@ fn trace(data: &[u8]) {
             json::through_text(dumpalloc::json::decode(data, limits()).expect("a document"));
         assert_eq!(document.encode().expect("what was read can be written"), data);
     }
+}
+
+/// The three models agree with each other, and any names can be exported.
+fn reports(data: &[u8]) {
+    let Ok(events) = Events::new(data) else { return };
+    let dialect = events.dialect();
+    let (mut summary, mut heap) = (Summary::new(dialect, limits()), Heap::new(dialect, limits()));
+    let mut timeline = Timeline::new(dialect, Axis::Seconds, None, limits());
+    for event in events.flatten() {
+        summary.add(&event).and(heap.add(&event)).and(timeline.add(&event)).expect("a small trace");
+    }
+    let total = |cost| heap.weights(cost).map(|(_, weight)| weight).sum::<u64>();
+    assert_eq!(total(Cost::Calls), summary.allocations);
+    assert_eq!(total(Cost::Leaked), summary.live_bytes().unwrap_or(summary.live_allocations()));
+    assert!(summary.peak_bytes().is_none_or(|peak| peak == total(Cost::Peak)));
+    assert_eq!(
+        timeline.intervals().filter_map(|row| row.peak_bytes).max().unwrap_or(0),
+        summary.peak_bytes().unwrap_or(0)
+    );
+    let (profile, mut folded) =
+        (Profile::new(&Names::new(&heap), Cost::Calls, heap.weights(Cost::Calls)), Vec::new());
+    profile
+        .write_folded(&mut folded)
+        .and(profile.write_callgrind(std::io::sink()))
+        .and(profile.write_pprof(std::io::sink()))
+        .expect("exports");
+    let weight = |line: &str| {
+        line.rsplit(' ').next().and_then(|weight| weight.parse::<u64>().ok()).expect("a weight")
+    };
+    assert_eq!(
+        String::from_utf8(folded).expect("text").lines().map(weight).sum::<u64>(),
+        summary.allocations
+    );
 }

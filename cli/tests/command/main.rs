@@ -9,3 +9,5 @@ mod squeeze;
 mod dumpalloc;
 
 mod general;
+
+mod heap;

@@ -92,6 +92,8 @@ fn fit(head: &[u8], clock: Clock) -> Fit {
                 && !command.contains(&0);
             match rest.first_chunk() {
                 _ if !possible => Fit::No,
+                // The first twelve bytes of a timed trace are an untimed header with no command.
+                None if command.is_empty() => Fit::Cut,
                 None | Some(&OBJECT) => Fit::Whole,
                 Some(_) if command.is_empty() => Fit::No,
                 Some(_) => Fit::Damaged,

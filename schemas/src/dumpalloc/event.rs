@@ -99,7 +99,10 @@ impl Event<'_> {
     /// When it happened, if that is recorded.
     #[inline]
     pub fn time(&self) -> Option<Duration> {
-        let (Self::Process { time, .. } | Self::Object { time, .. } | Self::Allocation { time, .. } | Self::Free { time, .. }) = self;
+        let (Self::Process { time, .. }
+        | Self::Object { time, .. }
+        | Self::Allocation { time, .. }
+        | Self::Free { time, .. }) = self;
         *time
     }
 }
@@ -110,7 +113,9 @@ impl<'a> Stack<'a> {
     #[inline]
     pub(super) fn as_addresses(&self) -> Option<&'a [u8]> {
         match &self.0 {
-            Frames::Tracer(stack) if stack.script.as_ref().is_none_or(Seq::is_empty) => stack.native.as_bytes(),
+            Frames::Tracer(stack) if stack.script.as_ref().is_none_or(Seq::is_empty) => {
+                stack.native.as_bytes()
+            }
             _ => None,
         }
     }

@@ -39,10 +39,12 @@ pub use dialect::Dialect;
 pub use event::{Event, Events, Frame, Stack};
 #[cfg(feature = "alloc")]
 pub use file::{check, layout, recognise, walk};
-#[cfg(feature = "std")]
-pub use {
- heap::{Axis, Cost, Heap, Interval, StackId, Timeline, Unit, Weighted},
- profile::{Location, Names, Profile, Sample},
- stream::EventStream, summary::Summary};
 #[cfg(feature = "symbols")]
 pub use symbols::Binaries;
+#[cfg(feature = "std")]
+pub use {
+    heap::{Axis, Cost, Heap, Interval, StackId, Timeline, Unit, Weighted},
+    profile::{Location, Names, Profile, Sample},
+    stream::EventStream,
+    summary::Summary,
+};

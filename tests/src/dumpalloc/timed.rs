@@ -42,16 +42,31 @@ impl Tracer {
         let mut stacks: Vec<Vec<u64>> = Vec::new();
         for index in 0..program.stacks {
             let depth = 12 + (rng.f64().powi(3) * 46.0) as usize + rng.usize(..2);
-            let mut stack: Vec<u64> = (0..depth).map(|_| BASE + 0x1000 + 53 * rng.u64(..4442)).collect();
+            let mut stack: Vec<u64> =
+                (0..depth).map(|_| BASE + 0x1000 + 53 * rng.u64(..4442)).collect();
             // Stacks share their outer frames.
             if let Some(earlier) = stacks.get(rng.usize(..=index)) {
-                stack.iter_mut().skip(3).rev().zip(earlier.iter().rev()).for_each(|(frame, shared)| *frame = *shared);
+                stack
+                    .iter_mut()
+                    .skip(3)
+                    .rev()
+                    .zip(earlier.iter().rev())
+                    .for_each(|(frame, shared)| *frame = *shared);
             }
             stacks.push(stack);
         }
         put(&TracerRecord::Header { time: Some(100), pid: 4242, command: b"python3" }, out);
         put(&TracerRecord::Object { time: Some(100), base: 0, path: b"/usr/bin/python3" }, out);
-        Self { rng, stacks, stack: 0, young: vec![0; 40], old: vec![0; program.live], free: Vec::new(), top: 0x1000_0000, allocations: 0 }
+        Self {
+            rng,
+            stacks,
+            stack: 0,
+            young: vec![0; 40],
+            old: vec![0; program.live],
+            free: Vec::new(),
+            top: 0x1000_0000,
+            allocations: 0,
+        }
     }
 
     /// Adds an allocation to `out`, and usually a free.
@@ -68,8 +83,19 @@ impl Tracer {
             self.top += 64;
             self.top
         });
-        let (size, native) = (16 + (rng.f64().powi(5) * 1100.0) as u32 + rng.u32(..16), self.stacks[self.stack].as_slice().into());
-        put(&TracerRecord::Allocation { time, address, size, stack: TracerStack { native, null_frame: true, script: None } }, out);
+        let (size, native) = (
+            16 + (rng.f64().powi(5) * 1100.0) as u32 + rng.u32(..16),
+            self.stacks[self.stack].as_slice().into(),
+        );
+        put(
+            &TracerRecord::Allocation {
+                time,
+                address,
+                size,
+                stack: TracerStack { native, null_frame: true, script: None },
+            },
+            out,
+        );
         let freed = match rng.u32(..100) {
             0..24 => address,
             choice => {

@@ -50,7 +50,11 @@ pub fn run(selection: &Selection, viewer: Viewer, target: &Path, limits: Limits)
             }
         };
         match seconds {
-            Some(seconds) => output::save_with(&with_suffix(target, &format!("_{}-{}", seconds.start, seconds.end)), None, write)?,
+            Some(seconds) => output::save_with(
+                &with_suffix(target, &format!("_{}-{}", seconds.start, seconds.end)),
+                None,
+                write,
+            )?,
             None if to_stdout && viewer != Viewer::Pprof => output::print(write)?,
             None => output::save_with(target, None, write)?,
         }
@@ -66,15 +70,27 @@ fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     path.with_file_name(name)
 }
 
-fn draw(profile: &Profile, caption: &str, unit: Unit, limits: Limits, out: &mut dyn Write) -> Result<()> {
-    let names = profile.samples().flat_map(|sample| sample.locations()).map(|location| location.function.len() as u64);
+fn draw(
+    profile: &Profile,
+    caption: &str,
+    unit: Unit,
+    limits: Limits,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let names = profile
+        .samples()
+        .flat_map(|sample| sample.locations())
+        .map(|location| location.function.len() as u64);
     if names.sum::<u64>() > limits.allocation {
-        bail!("the stacks as text pass the allocation limit: raise --max-allocation, or export them folded");
+        bail!(
+            "the stacks as text pass the allocation limit: raise --max-allocation, or export them folded"
+        );
     }
     let mut folded = Vec::new();
     profile.write_folded(&mut folded)?;
     let mut options = flamegraph::Options::default();
-    (options.title, options.count_name) = (format!("{} {caption}", profile.total()), unit.name().to_owned());
+    (options.title, options.count_name) =
+        (format!("{} {caption}", profile.total()), unit.name().to_owned());
     (options.colors, options.deterministic) = (flamegraph::Palette::Basic(BasicPalette::Mem), true);
     // The end of a path or a qualified name says more than its start.
     options.text_truncate_direction = flamegraph::TextTruncateDirection::Left;

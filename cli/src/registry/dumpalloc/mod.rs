@@ -40,7 +40,9 @@ pub enum Commands {
         json: bool,
     },
     /// Show the heaviest stacks
-    #[command(after_help = "Examples:\n  formats dumpalloc top trace.dump --root rootfs\n  nc -l 4000 | formats dumpalloc top - --cost peak    Ctrl-C gives the report")]
+    #[command(
+        after_help = "Examples:\n  formats dumpalloc top trace.dump --root rootfs\n  nc -l 4000 | formats dumpalloc top - --cost peak    Ctrl-C gives the report"
+    )]
     Top {
         #[command(flatten)]
         selection: stacks::Selection,
@@ -52,7 +54,9 @@ pub enum Commands {
         json: bool,
     },
     /// Write the stacks for another viewer
-    #[command(after_help = "Examples:\n  formats dumpalloc export trace.dump --to flamegraph --root rootfs -o leaks.svg\n  formats dumpalloc export trace.dump --to callgrind --slice 60 -o callgrind.out")]
+    #[command(
+        after_help = "Examples:\n  formats dumpalloc export trace.dump --to flamegraph --root rootfs -o leaks.svg\n  formats dumpalloc export trace.dump --to callgrind --slice 60 -o callgrind.out"
+    )]
     Export {
         #[command(flatten)]
         selection: stacks::Selection,
@@ -100,8 +104,11 @@ impl Format for Dumpalloc {
 
     fn check(input: &mut Input, (): &()) -> Result<()> {
         input.head(Dialect::HEAD_LEN)?;
-        let mut events = EventStream::new(input.stream(), input.limits()).map_err(|error| input.damage(error))?;
-        events.for_each(|_| Ok(ControlFlow::Continue(()))).map_err(|error| damage(input, &mut events, error))
+        let mut events = EventStream::new(input.stream(), input.limits())
+            .map_err(|error| input.damage(error))?;
+        events
+            .for_each(|_| Ok(ControlFlow::Continue(())))
+            .map_err(|error| damage(input, &mut events, error))
     }
 
     fn decode(input: &mut Input, (): &(), printer: Printer) -> Result<()> {
@@ -120,16 +127,26 @@ impl Format for Dumpalloc {
         match command {
             Commands::Summary { file, json } => summary::run(&file, json, limits),
             Commands::Top { selection, count, json } => top::run(&selection, count, json, limits),
-            Commands::Export { selection, to, output } => export::run(&selection, to, &output, limits),
-            Commands::Timeline { file, interval, events, json } => {
-                timeline::run(&file, if events { Axis::Events } else { Axis::Seconds }, interval, json, limits)
+            Commands::Export { selection, to, output } => {
+                export::run(&selection, to, &output, limits)
             }
+            Commands::Timeline { file, interval, events, json } => timeline::run(
+                &file,
+                if events { Axis::Events } else { Axis::Seconds },
+                interval,
+                json,
+                limits,
+            ),
         }
     }
 }
 
 /// A report of `error`, with the bytes that the stream holds at its place.
-fn damage(input: &Input, events: &mut EventStream<impl Read>, error: formats::Error) -> anyhow::Error {
+fn damage(
+    input: &Input,
+    events: &mut EventStream<impl Read>,
+    error: formats::Error,
+) -> anyhow::Error {
     let (offset, bytes) = events.unread();
     Damage::new(input.name(), error, offset, bytes).into()
 }

@@ -29,14 +29,28 @@ pub fn read<M>(
     source::end_input_on_signal()?;
     let mut input = Input::open(path, limits)?;
     input.head(Dialect::HEAD_LEN)?;
-    let mut events = EventStream::new(input.stream(), limits).map_err(|error| input.damage(error))?;
+    let mut events =
+        EventStream::new(input.stream(), limits).map_err(|error| input.damage(error))?;
     let mut model = new(events.dialect(), limits);
-    let damage = input.progress().shown(|| events.for_each(|event| add(&mut model, event).map(ControlFlow::Continue))).err();
+    let damage = input
+        .progress()
+        .shown(|| events.for_each(|event| add(&mut model, event).map(ControlFlow::Continue)))
+        .err();
     let truncated = damage.is_some();
     match (damage, source::was_interrupted()) {
-        (Some(error), _) if matches!(error.kind(), ErrorKind::Limit(_)) => return Err(super::damage(&input, &mut events, error)),
-        (_, true) => report::warn(input.name(), format_args!("interrupted at offset {}; the report is of what comes before", events.unread().0)),
-        (Some(error), false) => report::warn(input.name(), format_args!("{error}; the report is of what comes before")),
+        (Some(error), _) if matches!(error.kind(), ErrorKind::Limit(_)) => {
+            return Err(super::damage(&input, &mut events, error));
+        }
+        (_, true) => report::warn(
+            input.name(),
+            format_args!(
+                "interrupted at offset {}; the report is of what comes before",
+                events.unread().0
+            ),
+        ),
+        (Some(error), false) => {
+            report::warn(input.name(), format_args!("{error}; the report is of what comes before"))
+        }
         (None, false) => {}
     }
     Ok(Reading { name: input.name().to_owned(), dialect: events.dialect(), model, truncated })

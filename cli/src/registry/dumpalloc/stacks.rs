@@ -35,7 +35,8 @@ pub struct Selection {
 }
 
 fn cost_name() -> impl TypedValueParser<Value = Cost> {
-    PossibleValuesParser::new(COSTS.map(Cost::name)).try_map(|name| COSTS.into_iter().find(|cost| cost.name() == name).ok_or("unknown cost"))
+    PossibleValuesParser::new(COSTS.map(Cost::name))
+        .try_map(|name| COSTS.into_iter().find(|cost| cost.name() == name).ok_or("unknown cost"))
 }
 
 /// The stacks of the whole run, or of some seconds of it.
@@ -47,7 +48,10 @@ pub struct Part {
 impl Selection {
     pub fn read(&self, limits: Limits) -> Result<Reading<Heap>> {
         if self.slice.is_some() && self.cost != Cost::Leaked {
-            return Err(Usage::new("--slice divides what has leaked, so it goes with no other --cost").into());
+            return Err(Usage::new(
+                "--slice divides what has leaked, so it goes with no other --cost",
+            )
+            .into());
         }
         if let Some(root) = self.root.as_ref().filter(|root| !root.is_dir()) {
             return Err(Usage::new(format!("--root {}: no such folder", root.display())).into());
@@ -57,7 +61,10 @@ impl Selection {
         }
         let reading = read(&self.file, limits, Heap::new, Heap::add)?;
         if reading.model.unit(self.cost) == Unit::Blocks {
-            report::warn(&reading.name, "this dialect records no sizes, so blocks are counted and not bytes");
+            report::warn(
+                &reading.name,
+                "this dialect records no sizes, so blocks are counted and not bytes",
+            );
         }
         Ok(reading)
     }
@@ -68,15 +75,28 @@ impl Selection {
         }
         let mut binaries = Binaries::default();
         (binaries.root, binaries.executable) = (self.root.clone(), self.exe.clone());
-        Names::with_symbols(&reading.model, &binaries, |warning| report::warn(&reading.name, warning))
+        Names::with_symbols(&reading.model, &binaries, |warning| {
+            report::warn(&reading.name, warning)
+        })
     }
 
     pub fn parts(&self, reading: &Reading<Heap>) -> Result<Vec<Part>> {
         let Some(width) = self.slice else {
-            return Ok(vec![Part { seconds: None, stacks: reading.model.weights(self.cost).collect() }]);
+            return Ok(vec![Part {
+                seconds: None,
+                stacks: reading.model.weights(self.cost).collect(),
+            }]);
         };
-        let Some(slices) = reading.model.leaked_by_slice(width) else { bail!("{}: this dialect has no times to slice by", reading.name) };
-        Ok(slices.into_iter().map(|(start, stacks)| Part { seconds: Some(start..start.saturating_add(width.get())), stacks }).collect())
+        let Some(slices) = reading.model.leaked_by_slice(width) else {
+            bail!("{}: this dialect has no times to slice by", reading.name)
+        };
+        Ok(slices
+            .into_iter()
+            .map(|(start, stacks)| Part {
+                seconds: Some(start..start.saturating_add(width.get())),
+                stacks,
+            })
+            .collect())
     }
 }
 

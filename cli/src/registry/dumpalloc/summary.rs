@@ -24,7 +24,8 @@ struct Totals {
 }
 
 pub fn run(path: &Path, as_json: bool, limits: Limits) -> Result<()> {
-    let Reading { dialect, model: summary, truncated, .. } = read(path, limits, Summary::new, Summary::add)?;
+    let Reading { dialect, model: summary, truncated, .. } =
+        read(path, limits, Summary::new, Summary::add)?;
     let totals = Totals {
         dialect: dialect.name(),
         allocations: summary.allocations,

@@ -21,17 +21,21 @@ struct Ranking {
 
 pub fn run(selection: &Selection, count: usize, as_json: bool, limits: Limits) -> Result<()> {
     let reading = selection.read(limits)?;
-    let (names, cost, unit) = (selection.names(&reading), selection.cost, reading.model.unit(selection.cost));
+    let (names, cost, unit) =
+        (selection.names(&reading), selection.cost, reading.model.unit(selection.cost));
     let rank = |mut part: Part| {
         part.stacks.sort_by_key(|(_, weight)| Reverse(*weight));
         let shown = part.stacks.iter().copied().take(if count == 0 { usize::MAX } else { count });
-        let total = part.stacks.iter().fold(0, |total: u64, (_, weight)| total.saturating_add(*weight));
+        let total =
+            part.stacks.iter().fold(0, |total: u64, (_, weight)| total.saturating_add(*weight));
         Ranking { heaviest: Profile::new(&names, cost, shown), total, part }
     };
     let mut rankings = selection.parts(&reading)?.into_iter().map(rank);
     output::print(|out| {
         if !as_json {
-            return Ok(rankings.enumerate().try_for_each(|(index, ranking)| ranking.print(out, index, &caption(cost, unit)))?);
+            return Ok(rankings.enumerate().try_for_each(|(index, ranking)| {
+                ranking.print(out, index, &caption(cost, unit))
+            })?);
         }
         // With slices, an object for each, one after another.
         rankings.try_for_each(|ranking| {
@@ -48,16 +52,41 @@ impl Ranking {
         if let Some(seconds) = &self.part.seconds {
             write!(out, "From second {} to {}: ", seconds.start, seconds.end)?;
         }
-        write!(out, "{} {caption}, from {stacks} stack{}", self.total, if stacks == 1 { "" } else { "s" })?;
-        writeln!(out, "{}", if shown < stacks { format!("; the heaviest {shown} (-n shows more):") } else { String::new() })?;
+        write!(
+            out,
+            "{} {caption}, from {stacks} stack{}",
+            self.total,
+            if stacks == 1 { "" } else { "s" }
+        )?;
+        writeln!(
+            out,
+            "{}",
+            if shown < stacks {
+                format!("; the heaviest {shown} (-n shows more):")
+            } else {
+                String::new()
+            }
+        )?;
         for sample in self.heaviest.samples() {
-            writeln!(out, "\n{} ({:.1}%)", sample.weight, sample.weight as f64 * 100.0 / self.total as f64)?;
+            writeln!(
+                out,
+                "\n{} ({:.1}%)",
+                sample.weight,
+                sample.weight as f64 * 100.0 / self.total as f64
+            )?;
             let locations: Vec<&Location> = sample.locations().collect();
             for run in locations.chunk_by(|one, next| one == next) {
                 let Location { function, file, line, inlined, .. } = run[0];
-                let place = file.as_ref().map_or(String::new(), |file| line.map_or(format!("  {file}"), |line| format!("  {file}:{line}")));
-                let repeats = if run.len() > 1 { format!(" ({} times)", run.len()) } else { String::new() };
-                writeln!(out, "    {function}{place}{}{repeats}", if *inlined { " (inlined)" } else { "" })?;
+                let place = file.as_ref().map_or(String::new(), |file| {
+                    line.map_or(format!("  {file}"), |line| format!("  {file}:{line}"))
+                });
+                let repeats =
+                    if run.len() > 1 { format!(" ({} times)", run.len()) } else { String::new() };
+                writeln!(
+                    out,
+                    "    {function}{place}{}{repeats}",
+                    if *inlined { " (inlined)" } else { "" }
+                )?;
             }
         }
         Ok(())

@@ -129,7 +129,8 @@ impl RunClock {
     #[inline]
     fn advance(&mut self, event: &Event<'_>) -> u64 {
         if let Some(time) = event.time() {
-            self.seconds = self.seconds.max(time.saturating_sub(*self.start.get_or_insert(time)).as_secs());
+            self.seconds =
+                self.seconds.max(time.saturating_sub(*self.start.get_or_insert(time)).as_secs());
         }
         self.seconds
     }
@@ -179,10 +180,12 @@ impl Heap {
             Event::Object { base, path, .. } => {
                 let object = Object { base, path: path.into() };
                 self.executable.get_or_insert_with(|| object.clone());
-                self.objects_size += usize::from(self.objects.insert(object)) * (size_of::<Object>() + path.len());
+                self.objects_size +=
+                    usize::from(self.objects.insert(object)) * (size_of::<Object>() + path.len());
             }
         }
-        let held = self.blocks.len() * size_of::<(u64, Block)>() + self.stacks.size() + self.objects_size;
+        let held =
+            self.blocks.len() * size_of::<(u64, Block)>() + self.stacks.size() + self.objects_size;
         self.limits.check_allocation(held as u64, 0)
     }
 
@@ -204,7 +207,10 @@ impl Heap {
             Cost::Calls => tally.calls,
             Cost::Temporary => tally.temporary,
         };
-        self.stacks.values().map(move |(stack, tally)| (stack, weigh(tally))).filter(|(_, weight)| *weight > 0)
+        self.stacks
+            .values()
+            .map(move |(stack, tally)| (stack, weigh(tally)))
+            .filter(|(_, weight)| *weight > 0)
     }
 
     /// What has leaked, by when it was allocated: for the run time at which each slice of `seconds`
@@ -213,9 +219,15 @@ impl Heap {
         let mut slices = BTreeMap::<u64, BTreeMap<StackId, u64>>::new();
         for block in self.blocks.values().filter(|block| block.size > 0) {
             let start = u64::from(block.born) / seconds * seconds.get();
-            *slices.entry(start).or_default().entry(block.stack).or_default() += u64::from(block.size);
+            *slices.entry(start).or_default().entry(block.stack).or_default() +=
+                u64::from(block.size);
         }
-        (self.dialect != Dialect::Untimed).then(|| slices.into_iter().map(|(start, stacks)| (start, stacks.into_iter().collect())).collect())
+        (self.dialect != Dialect::Untimed).then(|| {
+            slices
+                .into_iter()
+                .map(|(start, stacks)| (start, stacks.into_iter().collect()))
+                .collect()
+        })
     }
 
     /// The frames of a stack of this heap, innermost first.

@@ -60,13 +60,26 @@ impl<V: Default> Stacks<V> {
             None => spell(stack, &mut self.scratch)?,
         };
         let hash = self.hasher.hash_one(key);
-        if let Some(known) = self.table.find(hash, |id| self.bytes[self.entries[id.0 as usize].bytes.clone()] == *key) {
+        if let Some(known) = self
+            .table
+            .find(hash, |id| self.bytes[self.entries[id.0 as usize].bytes.clone()] == *key)
+        {
             return Ok(*known);
         }
-        let id = StackId(self.entries.len().try_into().map_err(|_| Error::invalid("more than 2^32 distinct stacks", 0))?);
-        self.entries.push(Entry { bytes: self.bytes.len()..self.bytes.len() + key.len(), value: V::default() });
+        let id = StackId(
+            self.entries
+                .len()
+                .try_into()
+                .map_err(|_| Error::invalid("more than 2^32 distinct stacks", 0))?,
+        );
+        self.entries.push(Entry {
+            bytes: self.bytes.len()..self.bytes.len() + key.len(),
+            value: V::default(),
+        });
         self.bytes.extend_from_slice(key);
-        self.table.insert_unique(hash, id, |id| self.hasher.hash_one(&self.bytes[self.entries[id.0 as usize].bytes.clone()]));
+        self.table.insert_unique(hash, id, |id| {
+            self.hasher.hash_one(&self.bytes[self.entries[id.0 as usize].bytes.clone()])
+        });
         Ok(id)
     }
 
@@ -80,11 +93,13 @@ impl<V: Default> Stacks<V> {
     }
 
     pub(super) fn frames(&self, id: StackId) -> impl Iterator<Item = Frame<'_>> {
-        Kept::decode_each(&self.bytes[self.entries[id.0 as usize].bytes.clone()]).flatten().map(|frame| match frame {
-            Kept::Native(address) | Kept::Rare(Rare::Native(address)) => Frame::Native(address),
-            Kept::Script(frame) => Frame::Script(frame),
-            Kept::Rare(Rare::Unknown(tag)) => Frame::Unknown(tag),
-        })
+        Kept::decode_each(&self.bytes[self.entries[id.0 as usize].bytes.clone()]).flatten().map(
+            |frame| match frame {
+                Kept::Native(address) | Kept::Rare(Rare::Native(address)) => Frame::Native(address),
+                Kept::Script(frame) => Frame::Script(frame),
+                Kept::Rare(Rare::Unknown(tag)) => Frame::Unknown(tag),
+            },
+        )
     }
 
     /// The memory held, in bytes.

@@ -89,13 +89,25 @@ impl Timeline {
             Event::Free { .. } => (0, 1),
             Event::Process { .. } | Event::Object { .. } => return Ok(()),
         };
-        let place = if self.axis == Axis::Seconds { seconds } else { self.summary.allocations + self.summary.deallocations };
+        let place = if self.axis == Axis::Seconds {
+            seconds
+        } else {
+            self.summary.allocations + self.summary.deallocations
+        };
         if self.intervals.last().is_none_or(|last| place - last.start >= self.width.get()) {
             self.reach(place)?;
         }
         self.summary.add(event)?;
-        let (live_allocations, live_bytes) = (self.summary.live_allocations(), self.summary.live_bytes());
-        let step = Interval { start: place, allocations, deallocations, live_allocations, live_bytes, peak_bytes: live_bytes };
+        let (live_allocations, live_bytes) =
+            (self.summary.live_allocations(), self.summary.live_bytes());
+        let step = Interval {
+            start: place,
+            allocations,
+            deallocations,
+            live_allocations,
+            live_bytes,
+            peak_bytes: live_bytes,
+        };
         self.intervals.last_mut().into_iter().for_each(|last| last.absorb(&step));
         Ok(())
     }
@@ -115,7 +127,16 @@ impl Timeline {
     pub fn intervals(&self) -> impl Iterator<Item = Interval> {
         let next_starts = self.intervals.iter().skip(1).map(|next| next.start).chain([0]);
         self.intervals.iter().zip(next_starts).flat_map(move |(busy, next_start)| {
-            let quiet = move |earlier: &Interval| Some(earlier.quiet_from(earlier.start.checked_add(self.width.get()).filter(|start| *start < next_start)?));
+            let quiet = move |earlier: &Interval| {
+                Some(
+                    earlier.quiet_from(
+                        earlier
+                            .start
+                            .checked_add(self.width.get())
+                            .filter(|start| *start < next_start)?,
+                    ),
+                )
+            };
             core::iter::successors(Some(*busy), quiet).take(101)
         })
     }
@@ -126,13 +147,23 @@ impl Timeline {
         while self.widens && place / self.width >= SCREENFUL {
             // A width must hold whole earlier ones, and these stay round: 1, 5, 10, 50, 100.
             let is_power_of_ten = 10_u64.pow(self.width.ilog10()) == self.width.get();
-            self.width = self.width.saturating_mul(NonZero::<u64>::MIN.saturating_add(if is_power_of_ten { 4 } else { 1 }));
-            self.intervals.iter_mut().for_each(|interval| interval.start -= interval.start % self.width);
-            self.intervals.dedup_by(|later, earlier| (later.start == earlier.start).then(|| earlier.absorb(later)).is_some());
+            self.width =
+                self.width.saturating_mul(NonZero::<u64>::MIN.saturating_add(if is_power_of_ten {
+                    4
+                } else {
+                    1
+                }));
+            self.intervals
+                .iter_mut()
+                .for_each(|interval| interval.start -= interval.start % self.width);
+            self.intervals.dedup_by(|later, earlier| {
+                (later.start == earlier.start).then(|| earlier.absorb(later)).is_some()
+            });
         }
         let start = place - place % self.width;
         if self.intervals.last().is_none_or(|last| last.start != start) {
-            self.intervals.push(self.intervals.last().copied().unwrap_or_default().quiet_from(start));
+            self.intervals
+                .push(self.intervals.last().copied().unwrap_or_default().quiet_from(start));
         }
         self.limits.check_allocation(size_of_val(self.intervals.as_slice()) as u64, 0)
     }

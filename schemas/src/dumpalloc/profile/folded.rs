@@ -17,7 +17,9 @@ impl Profile {
         let (names, name_of) = self.distinct(|location| foldable(&location.function));
         let mut lines = BTreeMap::<Vec<usize>, u64>::new();
         for sample in self.samples() {
-            let weight = lines.entry(sample.path.iter().rev().map(|location| name_of[*location]).collect()).or_default();
+            let weight = lines
+                .entry(sample.path.iter().rev().map(|location| name_of[*location]).collect())
+                .or_default();
             *weight = weight.saturating_add(sample.weight);
         }
         let mut text = Vec::new();
@@ -40,7 +42,12 @@ fn foldable(name: &str) -> String {
     let name = name.trim().replace(';', ":");
     match name.rsplit_once(' ') {
         _ if name.is_empty() => "[unnamed]".into(),
-        Some((_, last)) if name.starts_with("# ") || last.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') => name.replace(' ', "_"),
+        Some((_, last))
+            if name.starts_with("# ")
+                || last.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') =>
+        {
+            name.replace(' ', "_")
+        }
         _ if name == "#" => "[#]".into(),
         _ => name,
     }

@@ -5,10 +5,10 @@ mod folded;
 mod objects;
 mod pprof;
 
+use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::sync::Arc;
 use alloc::vec::Vec;
-use alloc::format;
 use core::ops::Range;
 
 use hashbrown::HashMap;
@@ -97,10 +97,18 @@ impl<'h> Names<'h> {
 
     fn locations(&self, frame: Frame<'_>) -> Vec<Location> {
         let only = match frame {
-            Frame::Native(address) => return self.objects.locations(address, self.resolved.get(&address)),
-            Frame::Unknown(tag) => Location { function: format!("[{} frame]", printable(&tag)), ..Location::default() },
+            Frame::Native(address) => {
+                return self.objects.locations(address, self.resolved.get(&address));
+            }
+            Frame::Unknown(tag) => {
+                Location { function: format!("[{} frame]", printable(&tag)), ..Location::default() }
+            }
             Frame::Script(frame) => Location {
-                function: if frame.function.is_empty() { "[unnamed]".into() } else { printable(frame.function) },
+                function: if frame.function.is_empty() {
+                    "[unnamed]".into()
+                } else {
+                    printable(frame.function)
+                },
                 file: Some(printable(frame.file)).filter(|file| !file.is_empty()),
                 line: Some(frame.line).filter(|line| *line > 0),
                 object: Some("[script]".into()),
@@ -116,7 +124,8 @@ impl Profile {
     pub fn new(names: &Names<'_>, cost: Cost, stacks: impl IntoIterator<Item = Weighted>) -> Self {
         let mut stacks: Vec<Weighted> = stacks.into_iter().collect();
         stacks.sort_by_key(|(_, weight)| core::cmp::Reverse(*weight));
-        let (mut locations, mut samples, mut paths, mut known) = (Vec::new(), Vec::new(), Vec::new(), HashMap::new());
+        let (mut locations, mut samples, mut paths, mut known) =
+            (Vec::new(), Vec::new(), Vec::new(), HashMap::new());
         for (stack, weight) in stacks {
             let (start, mut frames) = (paths.len(), names.heap.frames(stack));
             for frame in [frames.next()].into_iter().chain(frames.map(Some)) {
@@ -124,7 +133,10 @@ impl Profile {
                     let first = locations.len();
                     match frame {
                         Some(frame) => locations.extend(names.locations(frame)),
-                        None => locations.push(Location { function: "[no stack]".into(), ..Location::default() }),
+                        None => locations.push(Location {
+                            function: "[no stack]".into(),
+                            ..Location::default()
+                        }),
                     }
                     first..locations.len()
                 });
@@ -138,7 +150,11 @@ impl Profile {
 
     /// The stacks, heaviest first.
     pub fn samples(&self) -> impl ExactSizeIterator<Item = Sample<'_>> {
-        self.samples.iter().map(|(weight, path)| Sample { weight: *weight, path: &self.paths[path.clone()], locations: &self.locations })
+        self.samples.iter().map(|(weight, path)| Sample {
+            weight: *weight,
+            path: &self.paths[path.clone()],
+            locations: &self.locations,
+        })
     }
 
     /// The sum of the weights.
@@ -147,7 +163,10 @@ impl Profile {
     }
 
     /// The locations' distinct values of `key`, and for each location the index of its own.
-    fn distinct<'p, K: Eq + core::hash::Hash + Clone>(&'p self, key: impl Fn(&'p Location) -> K) -> (Vec<K>, Vec<usize>) {
+    fn distinct<'p, K: Eq + core::hash::Hash + Clone>(
+        &'p self,
+        key: impl Fn(&'p Location) -> K,
+    ) -> (Vec<K>, Vec<usize>) {
         let (mut keys, mut known) = (Vec::new(), HashMap::new());
         let index = |location| {
             *known.entry(key(location)).or_insert_with_key(|key: &K| {
@@ -188,7 +207,8 @@ impl Unit {
 /// because every stack through it repeats it.
 pub(super) fn printable(bytes: &[u8]) -> String {
     const LONGEST: usize = 1024;
-    let (whole, mut text) = (String::from_utf8_lossy(&bytes[..bytes.len().min(5 * LONGEST)]), String::new());
+    let (whole, mut text) =
+        (String::from_utf8_lossy(&bytes[..bytes.len().min(5 * LONGEST)]), String::new());
     let mut characters = whole.chars();
     for character in characters.by_ref().take(LONGEST) {
         match character {

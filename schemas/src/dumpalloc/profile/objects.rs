@@ -32,11 +32,19 @@ pub(in crate::dumpalloc) enum Resolved {
 
 impl<'h> Objects<'h> {
     pub(super) fn new(heap: &'h Heap) -> Self {
-        let command = heap.process().map(|(_, command)| command).filter(|command| !command.is_empty());
+        let command =
+            heap.process().map(|(_, command)| command).filter(|command| !command.is_empty());
         let objects = heap.objects().filter_map(|object| {
             let is_executable = Some(object) == heap.executable();
-            let path = command.filter(|_| is_executable && matches!(&*object.path, b"" | b"??")).unwrap_or(&object.path);
-            (is_executable || object.base.is_some()).then(|| Object { base: object.base, path, is_executable, name: printable(path).into() })
+            let path = command
+                .filter(|_| is_executable && matches!(&*object.path, b"" | b"??"))
+                .unwrap_or(&object.path);
+            (is_executable || object.base.is_some()).then(|| Object {
+                base: object.base,
+                path,
+                is_executable,
+                name: printable(path).into(),
+            })
         });
         Self(objects.collect())
     }
@@ -58,10 +66,21 @@ impl<'h> Objects<'h> {
         let ((object, offset), calls) = match (found, resolved) {
             (Some(found), Some(Resolved::Calls(calls))) => (found, calls.as_slice()),
             (Some(found), None) if found.0.base.is_some() => (found, &[Location::default()][..]),
-            _ => return [Location { function: format!("{address:#x}"), address: Some(address), ..Location::default() }].into(),
+            _ => {
+                return [Location {
+                    function: format!("{address:#x}"),
+                    address: Some(address),
+                    ..Location::default()
+                }]
+                .into();
+            }
         };
         let complete = |call: &Location| Location {
-            function: if call.function.is_empty() { format!("{}+{offset:#x}", object.name) } else { call.function.clone() },
+            function: if call.function.is_empty() {
+                format!("{}+{offset:#x}", object.name)
+            } else {
+                call.function.clone()
+            },
             object: Some(object.name.clone()),
             address: Some(address),
             ..call.clone()

@@ -83,22 +83,42 @@ impl Profile {
                 strings.len() - 1
             })
         };
-        put(Entry::SampleType { name: text(self.cost.name()), unit: text(if self.unit == Unit::Bytes { "bytes" } else { "count" }) })?;
-        let (objects, object_of) = self.distinct(|location| location.object.as_deref().unwrap_or_default());
-        let (functions, function_of) = self.distinct(|location| (location.function.as_str(), location.file.as_deref().unwrap_or_default()));
-        (1..).zip(objects).try_for_each(|(id, object)| put(Entry::Mapping { id, file: text(object) }))?;
-        (1..).zip(functions).try_for_each(|(id, (name, file))| put(Entry::Function { id, name: text(name), file: text(file) }))?;
+        put(Entry::SampleType {
+            name: text(self.cost.name()),
+            unit: text(if self.unit == Unit::Bytes { "bytes" } else { "count" }),
+        })?;
+        let (objects, object_of) =
+            self.distinct(|location| location.object.as_deref().unwrap_or_default());
+        let (functions, function_of) = self.distinct(|location| {
+            (location.function.as_str(), location.file.as_deref().unwrap_or_default())
+        });
+        (1..)
+            .zip(objects)
+            .try_for_each(|(id, object)| put(Entry::Mapping { id, file: text(object) }))?;
+        (1..).zip(functions).try_for_each(|(id, (name, file))| {
+            put(Entry::Function { id, name: text(name), file: text(file) })
+        })?;
         // pprof's location is an address with all the calls inlined at it. Its ID here is that of the last.
         let mut lines = Vec::new();
         for (index, location) in self.locations.iter().enumerate() {
             lines.push(Line { function: function_of[index] + 1, line: location.line.unwrap_or(0) });
             if !location.inlined {
                 let (address, lines) = (location.address.unwrap_or(0), core::mem::take(&mut lines));
-                put(Entry::Location { id: index + 1, mapping: object_of[index] + 1, address, lines })?;
+                put(Entry::Location {
+                    id: index + 1,
+                    mapping: object_of[index] + 1,
+                    address,
+                    lines,
+                })?;
             }
         }
         for sample in self.samples() {
-            let locations = sample.path.iter().filter(|index| !self.locations[**index].inlined).map(|index| index + 1).collect();
+            let locations = sample
+                .path
+                .iter()
+                .filter(|index| !self.locations[**index].inlined)
+                .map(|index| index + 1)
+                .collect();
             put(Entry::Sample { locations, weight: sample.weight.min(i64::MAX as u64) })?;
         }
         strings.into_iter().try_for_each(|string| put(Entry::String(string)))

@@ -7,9 +7,12 @@ use std::{fs, io};
 
 /// Like [`find`], but a bare name is looked for where a shell would have found it.
 pub(super) fn find_program(root: &Path, path: &[u8]) -> io::Result<PathBuf> {
-    const FOLDERS: [&[u8]; 5] = [b"/usr/local/bin/", b"/usr/bin/", b"/bin/", b"/usr/sbin/", b"/sbin/"];
+    const FOLDERS: [&[u8]; 5] =
+        [b"/usr/local/bin/", b"/usr/bin/", b"/bin/", b"/usr/sbin/", b"/sbin/"];
     let mut folders = FOLDERS.iter().filter(|_| !path.contains(&b'/'));
-    find(root, path).or_else(|error| folders.find_map(|folder| find(root, &[folder, path].concat()).ok()).ok_or(error))
+    find(root, path).or_else(|error| {
+        folders.find_map(|folder| find(root, &[folder, path].concat()).ok()).ok_or(error)
+    })
 }
 
 /// Where `path` leads if `root` is `/`, for `..` and for links too.
@@ -63,7 +66,9 @@ fn from_bytes(path: &[u8]) -> PathBuf {
 pub(super) fn read(path: &Path, most: u64) -> io::Result<Vec<u8>> {
     match fs::metadata(path)? {
         metadata if !metadata.is_file() => Err(io::Error::other("it is not a file")),
-        metadata if metadata.len() > most => Err(io::Error::other("it is larger than the allocation limit")),
+        metadata if metadata.len() > most => {
+            Err(io::Error::other("it is larger than the allocation limit"))
+        }
         _ => fs::read(path),
     }
 }
