@@ -35,6 +35,9 @@ pub mod squeeze;
 #[cfg(feature = "dumpalloc")]
 pub mod dumpalloc;
 
+#[cfg(feature = "lispbm")]
+pub mod lispbm;
+
 #[cfg(feature = "json")]
 #[allow(dead_code, reason = "each format uses only some of it")]
 mod json;
