@@ -8,6 +8,8 @@ mod squeeze;
 
 mod dumpalloc;
 
+mod lispbm;
+
 use anyhow::{Result, bail};
 use formats_schemas::Likelihood;
 
@@ -21,8 +23,11 @@ pub const FORMATS: &[Registration] = &[
     Registration::of::<dumpalloc::Dumpalloc>(),
 
     Registration::of::<squeeze::Squeeze>(),
+    Registration::of::<lispbm::LispBm>(),
 
     Registration::of::<cif::Cif>(),
+
+    Registration::of::<lispbm::Flat>(),
 ];
 
 pub fn named(name: &str) -> Option<&'static Registration> {

@@ -1,0 +1,111 @@
+//! Bare flat values, and `formats lispbm flat`.
+
+use anyhow::{Context, Result};
+use clap::Args;
+use formats::inspect::Inspector;
+use formats::layout::Markdown;
+use formats::{Limits, Reader};
+use formats_schemas::Likelihood;
+use formats_schemas::lispbm::{self, Allowance, Symbols, WordSize, flat};
+use serde::Serialize;
+
+use crate::commands::document::Printer;
+use crate::input::Input;
+use crate::registry::{Format, Visit};
+use crate::text::Printable;
+use crate::{json, output, report};
+
+pub struct Flat;
+
+#[derive(Args)]
+pub struct Width {
+    /// The word size of the interpreter that wrote a flat value [default: inferred]
+    #[arg(long, value_name = "32|64", value_parser = word_size)]
+    word_size: Option<WordSize>,
+}
+
+fn word_size(text: &str) -> Result<WordSize, &'static str> {
+    text.parse().ok().and_then(WordSize::from_bits).ok_or("write 32 or 64")
+}
+
+impl Width {
+    /// Runs `read` on the loaded `input` with the word size.
+    fn parse<'i, T>(
+        &self,
+        input: &'i Input,
+        read: impl FnOnce(&'i [u8], WordSize, Limits) -> formats::Result<T>,
+    ) -> Result<T> {
+        input.parse(|bytes, limits| {
+            read(bytes, self.word_size.map_or_else(|| flat::word_size(bytes), Ok)?, limits)
+        })
+    }
+}
+
+impl Format for Flat {
+    const NAME: &'static str = "lispbm-flat";
+    const DOCUMENT_VERSION: u32 = 1;
+
+    type Options = Width;
+    type Commands = ();
+    type Document = lispbm::json::flat::Document;
+
+    fn recognise(input: &mut Input) -> Result<Likelihood> {
+        Ok(flat::recognise(input.load()?.bytes()))
+    }
+
+    fn inspect(input: &mut Input, width: &Width, inspector: &Inspector<Visit<'_>>) -> Result<()> {
+        width.parse(input.load()?, |bytes, size, limits| {
+            flat::walk(&mut inspector.watch(Reader::new(bytes).with_limits(limits)), size)
+        })
+    }
+
+    fn check(input: &mut Input, width: &Width) -> Result<()> {
+        let input = &*input.load()?;
+        width.parse(input, |bytes, size, limits| {
+            flat::check(bytes, size, limits, |warning| report::warn(input.name(), warning))
+        })
+    }
+
+    fn decode(input: &mut Input, width: &Width, printer: Printer) -> Result<()> {
+        printer.print(width.parse(input.load()?, lispbm::json::flat::decode)?, 1)
+    }
+
+    fn encode(document: Self::Document, input: &Input) -> Result<Vec<u8>> {
+        document.encode(input.limits()).with_context(|| input.name().to_owned())
+    }
+
+    fn layout() -> Markdown {
+        flat::layout()
+    }
+
+    fn run((): (), _: Limits) -> Result<()> {
+        Ok(())
+    }
+}
+
+pub fn print<'i>(
+    input: &'i Input,
+    width: &Width,
+    symbols: &Symbols<'i>,
+    as_json: bool,
+) -> Result<()> {
+    #[derive(Serialize)]
+    struct Answer {
+        word_size: u32,
+        value: String,
+    }
+
+    let (size, value) = width.parse(input, |bytes, size, limits| {
+        Ok((size, flat::read(bytes, size, symbols, limits)?))
+    })?;
+    value.warning.iter().for_each(|warning| report::warn(input.name(), warning));
+    let mut allowance = Allowance::new(input.limits(), input.bytes().len());
+    let printed = allowance.spend(|most| value.graph.printer().print(value.root, most));
+    if printed.cut {
+        super::warn_of_cut(input, "the value is");
+    }
+    if as_json {
+        return json::print(&Answer { word_size: size.bits(), value: printed.text }, 1);
+    }
+    output::print(|out| Ok(writeln!(out, "{}", Printable(&printed.text))?))
+}
