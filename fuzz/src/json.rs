@@ -1,7 +1,7 @@
 //! JSON input: whatever a document's parser accepts is refused by its writer, or makes a sound file.
 
 use formats::Limits;
-use formats_schemas::{cif, dumpalloc, squeeze};
+use formats_schemas::{cif, dumpalloc, lispbm, squeeze};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -19,6 +19,8 @@ pub fn property(data: &[u8]) {
     document(data, dumpalloc::json::Document::encode, |file| {
         dumpalloc::check(file, Limits::NONE, drop)
     });
+
+    crate::lispbm::documents(data);
 }
 
 /// The documents of small files.
@@ -41,6 +43,15 @@ pub fn seeds() -> Vec<Vec<u8>> {
             .iter()
             .filter_map(|file| text(dumpalloc::json::decode(file, Limits::DEFAULT))),
     );
+
+    for file in crate::lispbm::seeds() {
+        seeds.extend(text(lispbm::json::decode(&file, Limits::DEFAULT)));
+        seeds.extend(text(lispbm::json::flat::decode(
+            &file,
+            lispbm::WordSize::Bits32,
+            Limits::DEFAULT,
+        )));
+    }
 
     seeds
 }

@@ -10,6 +10,8 @@ pub mod framework;
 
 pub mod json;
 
+pub mod lispbm;
+
 use std::path::Path;
 
 use formats::inspect::{Field, Inspector};
@@ -28,6 +30,8 @@ macro_rules! for_each_target {
             squeeze
 
             dumpalloc
+
+            lispbm
 
             json
         }

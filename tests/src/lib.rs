@@ -7,6 +7,8 @@ pub mod squeeze;
 
 pub mod dumpalloc;
 
+pub mod lispbm;
+
 use std::path::PathBuf;
 
 /// The path of a file or folder in `samples/`.

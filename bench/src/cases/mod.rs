@@ -2,6 +2,7 @@
 
 mod bits;
 mod cif;
+mod lispbm;
 mod records;
 mod squeeze;
 
@@ -17,4 +18,5 @@ pub const ALL: &[Case] = &[
     ("cif-encode", cif::encode),
     ("squeeze-unpack", squeeze::unpack),
     ("squeeze-pack", squeeze::pack),
+    ("lispbm-decode", lispbm::decode),
 ];

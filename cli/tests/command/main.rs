@@ -8,6 +8,8 @@ mod squeeze;
 
 mod dumpalloc;
 
+mod lispbm;
+
 mod general;
 
 mod heap;

@@ -1,11 +1,12 @@
 //! What every format offers for a whole file.
 
+use formats::inspect::Value;
 use formats::layout::Markdown;
 use formats::{ByteOrder, Decode, Limits, Mode, Reader, Result};
 
 use super::read::Part;
-use super::records::{ArrayHeader, Cell, Field, Fields, Token, Tokens, Word};
-use super::{Image, Options, WordSize};
+use super::records::{ArrayHeader, Cell, Field, Fields, Token, Word};
+use super::{Image, Options, Symbols, WordSize, flat};
 use crate::{Likelihood, Warning};
 
 /// Whether `bytes` are an image. The signature is at the end, so this takes all of them.
@@ -48,15 +49,9 @@ pub fn walk_with(reader: &mut Reader<'_, impl Mode>, options: &Options<'_>) -> R
     // Faults come from the image, which knows their bindings. This loop only shows what is there.
     for index in 0_usize.. {
         let Some(Ok(field)) = fields.next() else { break };
-        let Field::FlatBinding { data, .. } = field else { continue };
-        from(fields.offset())?.region(data.len(), |reader| {
-            let tokens = |reader: &mut Reader<'_, _>| {
-                Tokens::from_reader(reader.clone(), size).for_each(drop);
-                reader.rest().map(drop)
-            };
-            reader.within("fields", |reader| {
-                reader.within(index, |reader| reader.within("tokens", tokens))
-            })
+        let symbols = image.as_ref().ok().map(Image::symbols);
+        from(fields.offset())?.within("fields", |reader| {
+            reader.within(index, |reader| explain(reader, &field, size, symbols))
         })?;
     }
 
@@ -67,6 +62,40 @@ pub fn walk_with(reader: &mut Reader<'_, impl Mode>, options: &Options<'_>) -> R
         })?;
     }
     image.into_faults().into_iter().next().map_or(Ok(()), Err)
+}
+
+/// Shows what the bytes of `field` mean. `reader` stands at the lowest of them.
+fn explain(
+    reader: &mut Reader<'_, impl Mode>,
+    field: &Field<'_>,
+    size: WordSize,
+    symbols: Option<&Symbols<'_>>,
+) -> Result<()> {
+    /// One name can be that of any number of bindings.
+    const LONGEST_NAME: usize = 80;
+    let before_key = match *field {
+        Field::Version(text) | Field::Name(text) => {
+            return reader.within("text", |reader| reader.bytes(text.text().len()).map(drop));
+        }
+        Field::FlatBinding { data, .. } => {
+            reader.region(data.len(), |reader| {
+                flat::show(reader, size);
+                reader.rest()
+            })?;
+            4
+        }
+        Field::ConstantBinding { .. } => size.bytes(),
+        _ => return Ok(()),
+    };
+    let name = field.key().and_then(|key| symbols?.name(key.symbol(size)?));
+    let Some(name) = name else { return Ok(()) };
+    reader.bytes(before_key)?;
+    reader.within("name", |reader| {
+        let key = reader.mark();
+        reader.bytes(size.bytes())?;
+        reader.report(key, Value::Bytes(&name[..name.len().min(LONGEST_NAME)]));
+        Ok(())
+    })
 }
 
 fn show(reader: &mut Reader<'_, impl Mode>, part: Part, size: WordSize) -> Result<()> {

@@ -121,13 +121,16 @@ pub fn recognise(bytes: &[u8]) -> Likelihood {
 /// # Errors
 /// At the first damage.
 pub fn walk(reader: &mut Reader<'_, impl Mode>, size: WordSize) -> Result<()> {
-    let (bytes, limits) = (reader.remainder(), reader.limits());
-    // The tokens name themselves in an error, so this name is only for the dump.
-    reader.within("tokens", |reader| {
+    show(reader, size);
+    check(reader.remainder(), size, reader.limits(), drop)
+}
+
+/// Reads the sound tokens for whoever watches `reader`, which stays where it is.
+pub(super) fn show(reader: &mut Reader<'_, impl Mode>, size: WordSize) {
+    let _always_ok = reader.within("tokens", |reader| {
         Tokens::from_reader(reader.clone(), size).for_each(drop);
         Ok(())
-    })?;
-    check(bytes, size, limits, drop)
+    });
 }
 
 /// Reads all of a flat value, and passes its quirks to `warn`.
