@@ -201,5 +201,8 @@ fn warn_of_damage<'a>(name: &str, bytes: &'a [u8], options: &Options<'a>) {
 
 /// Says that the text of `what` ends with `...`.
 fn warn_of_cut(input: &Input, what: &str) {
-    report::warn(input.name(), format_args!("{what} cut short; --max-expansion allows more text"));
+    report::warn(
+        input.name(),
+        format_args!("{what} cut short; --max-expansion and --max-allocation allow more"),
+    );
 }

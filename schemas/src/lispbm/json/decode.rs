@@ -107,8 +107,7 @@ impl<'i, 'a> Declarations<'i, 'a> {
         let entries = &self.image.log.entries;
         let offset = entries[index].range.start as u64;
         let address = self.image.base_address().and_then(|base| base.checked_add(offset));
-        let address =
-            address.filter(|address| *address <= u64::MAX >> (64 - self.image.word_size().bits()));
+        let address = address.filter(|address| *address <= self.image.word_size().largest());
         Some(match entries[index].field {
             Field::ConstantBinding { .. } | Field::FlatBinding { .. } => return None,
             Field::HeapIndex(natives) => Entry::HeapIndex(natives),

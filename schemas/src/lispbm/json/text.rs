@@ -82,7 +82,7 @@ impl<'a> GivenHeap<'a> {
     }
 
     pub(super) fn node(&mut self, pointer: Word) -> Result<NodeId> {
-        let is_pointer = pointer.0 <= u64::MAX >> (64 - self.size.bits())
+        let is_pointer = pointer.0 <= self.size.largest()
             && matches!(pointer.meaning(self.size), Some(Meaning::Constant(..)));
         if !is_pointer {
             return Err(

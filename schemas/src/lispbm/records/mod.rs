@@ -15,6 +15,7 @@
 
 mod field;
 mod fields;
+mod native;
 mod token;
 mod word;
 

@@ -2,6 +2,8 @@
 
 use formats::{Decode, Describe, Encode};
 
+use super::native::Native;
+
 /// The width of the interpreter. On the wire it is the marker, an image's last word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
 #[cfg_attr(feature = "fuzz", derive(formats::Generate))]
@@ -22,7 +24,10 @@ macro_rules! natives {
         #[derive(Decode, Encode, Describe)]
         #[cfg_attr(feature = "fuzz", derive(formats::Generate))]
         #[format(context(size: WordSize))]
-        pub struct $name(#[format(bytes = size.bytes())] pub u64);
+        pub struct $name(
+            #[format(with = Native(size), generate = |source| source.between(0..=size.largest()))]
+            pub u64,
+        );
     )*};
 }
 natives! {
@@ -126,6 +131,11 @@ impl WordSize {
         [Self::Bits32, Self::Bits64].into_iter().find(|size| size.bits() == bits)
     }
 
+    /// The largest number that a native holds.
+    pub fn largest(self) -> u64 {
+        u64::MAX >> (64 - self.bits())
+    }
+
     /// How many low bits of an immediate value give its type.
     fn type_bits(self) -> u32 {
         self.bits() / 8
@@ -139,7 +149,7 @@ impl WordSize {
 
     /// `number`, cut to the width of a small integer.
     pub(crate) fn small_unsigned(self, number: u64) -> u64 {
-        number & (u64::MAX >> (64 - self.bits() + self.type_bits()))
+        number & self.largest() >> self.type_bits()
     }
 
     fn index_mask(self) -> u64 {

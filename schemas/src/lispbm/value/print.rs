@@ -81,16 +81,17 @@ impl Printer<'_> {
 }
 
 impl Allowance {
-    /// What `limits` allow an input of `len` bytes. One value can have a sixteenth of it.
+    /// The allowance of an input of `len` bytes: an eighth of what `limits` let it stand for, since
+    /// text is slow to make and to read. One value can have half of that.
     pub fn new(limits: Limits, len: usize) -> Self {
         let expanded = limits.expanded(len);
-        Self { each: expanded / 16, left: expanded.min(limits.allocation) }
+        Self { each: expanded / 16, left: (expanded / 8).min(limits.allocation / 2) }
     }
 
     /// Calls `print` with the most bytes that it may give, and counts what it gives.
     pub fn spend(&mut self, print: impl FnOnce(usize) -> Printed) -> Printed {
         const ALWAYS: u64 = 100;
-        let most = self.each.min(self.left / 2).max(ALWAYS);
+        let most = self.each.min(self.left - self.left / 4).max(ALWAYS);
         let printed = print(usize::try_from(most).unwrap_or(usize::MAX));
         self.left = self.left.saturating_sub(printed.text.len() as u64);
         printed
@@ -140,10 +141,15 @@ enum Awaited {
 }
 
 impl Write for Page {
+    #[inline]
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        let fits = (0..=text.len().min(self.room())).rfind(|end| text.is_char_boundary(*end));
+        if text.len() <= self.room() {
+            self.text.push_str(text);
+            return Ok(());
+        }
+        let fits = (0..=self.room()).rfind(|end| text.is_char_boundary(*end));
         self.text.push_str(&text[..fits.unwrap_or(0)]);
-        if fits == Some(text.len()) { Ok(()) } else { Err(fmt::Error) }
+        Err(fmt::Error)
     }
 }
 
@@ -154,7 +160,7 @@ impl Page {
 
     fn step(&mut self, step: Step<'_>) -> fmt::Result {
         if let Some(awaited @ Awaited::Tail) = self.open.last_mut() {
-            if step == Step::Cons {
+            if matches!(step, Step::Cons) {
                 *awaited = Awaited::Head;
                 return self.write_str(" ");
             }

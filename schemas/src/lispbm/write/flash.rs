@@ -73,7 +73,7 @@ impl Flash {
     pub(super) fn address(&self, offset: usize) -> Result<Address> {
         let unknown = || Error::invalid("the base address is needed, and is not known", 0);
         let address = self.base.ok_or_else(unknown)?.checked_add(offset as u64);
-        let address = address.filter(|address| *address <= u64::MAX >> (64 - self.size.bits()));
+        let address = address.filter(|address| *address <= self.size.largest());
         address
             .map(Address)
             .ok_or_else(|| Error::invalid("the image passes the highest address", 0))
