@@ -13,8 +13,8 @@ pub struct Fields<'a, M = Forward> {
     size: WordSize,
     index: usize,
     heap_start: i64,
-    /// No tag lies below this offset.
-    floor: usize,
+    /// Where the heap ends by its latest index. `None` after an error.
+    heap_end: Option<usize>,
 }
 
 impl<'a> Fields<'a> {
@@ -45,7 +45,7 @@ impl<'a, M: Mode> Fields<'a, M> {
         if !len.is_multiple_of(4) {
             return Err(Error::invalid("the image does not start with a whole word", 0));
         }
-        Ok(Self { reader, size, index: 0, heap_start: 0, floor: 0 })
+        Ok(Self { reader, size, index: 0, heap_start: 0, heap_end: Some(0) })
     }
 
     /// Says that the heap starts `offset` bytes into the input, or before it.
@@ -65,10 +65,23 @@ impl<'a, M: Mode> Fields<'a, M> {
     pub fn offset(&self) -> usize {
         self.reader.remainder().len()
     }
+}
+
+impl<'a, M: Mode> Iterator for Fields<'a, M> {
+    type Item = Result<Field<'a>>;
 
     #[inline(always)]
-    fn read(&mut self) -> Result<Field<'a>> {
+    fn next(&mut self) -> Option<Self::Item> {
+        let heap_end = self.heap_end?;
+        let Some(above_heap) = self.reader.remainder().get(heap_end..) else {
+            self.heap_end = None;
+            return Some(Err(overlap(heap_end, self.reader.remainder().len())));
+        };
+        if u32::from_le_bytes(*above_heap.last_chunk()?) == ERASED {
+            return None;
+        }
         let (size, index) = (self.size, self.index);
+        self.index += 1;
         let field = self.reader.within(
             "fields",
             #[inline(always)]
@@ -79,37 +92,25 @@ impl<'a, M: Mode> Fields<'a, M> {
                     |reader| reader.read_with(size),
                 )
             },
-        )?;
-        if let Field::HeapIndex(natives) = field {
-            let end = self.heap_start.saturating_add(i64::from(natives) * size.bytes() as i64);
-            self.floor = usize::try_from(end.max(0)).unwrap_or(usize::MAX);
-        }
-        if self.floor > self.offset() {
-            let offset = self.offset() as u64;
-            let error = Error::invalid("the constant heap runs into the fields", offset);
-            let error = error.with_expected(Datum::AtMost(offset)).with_found(self.floor);
-            return Err(error.within(index).within("fields"));
-        }
-        Ok(field)
-    }
-}
-
-impl<'a, M: Mode> Iterator for Fields<'a, M> {
-    type Item = Result<Field<'a>>;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Self::Item> {
-        let tag = self.reader.remainder().get(self.floor..)?.last_chunk()?;
-        if u32::from_le_bytes(*tag) == ERASED {
-            return None;
-        }
-        let field = self.read();
-        self.index += 1;
-        if field.is_err() {
-            self.floor = usize::MAX;
+        );
+        match field {
+            Ok(Field::HeapIndex(natives)) => {
+                let end = self.heap_start.saturating_add(i64::from(natives) * size.bytes() as i64);
+                self.heap_end = Some(usize::try_from(end.max(0)).unwrap_or(usize::MAX));
+            }
+            Ok(_) => {}
+            Err(_) => self.heap_end = None,
         }
         Some(field)
     }
+}
+
+#[cold]
+fn overlap(heap_end: usize, fields: usize) -> Error {
+    Error::invalid("the constant heap runs into the fields", fields as u64)
+        .with_expected(Datum::AtMost(fields as u64))
+        .with_found(heap_end)
+        .within("fields")
 }
 
 impl<M: Mode> FusedIterator for Fields<'_, M> {}
