@@ -255,6 +255,22 @@ fn a_label_holds_across_the_bindings_of_one_save() {
 }
 
 #[test]
+fn doubled_references_are_harmless_only_at_the_end() {
+    let rows = [1, 2].map(|label| SharingRow { label: Label(label), sized: 0, flattened: 0 });
+    let both = b"\x01\x20\0\0\0\x01\x1f\0\0\0\0\x20\0\0\0\x02\x1f\0\0\0\0\0\0\0";
+    for (items, is_harmless) in
+        [(&[1][..], true), (&[1, 1], true), (&[1, 2], false), (&[1, 2, 2], false)]
+    {
+        let mut array = vec![0x1f, 0, 0, 0, items.len() as u8];
+        array.extend(items.iter().flat_map(|label| [0x21, 0, 0, 0, *label].repeat(2)));
+        array.resize(array.len().next_multiple_of(4), 0);
+        let table = Field::Sharing { rows: rows[..].into() };
+        let bytes = image_of(&[], &[table, flat_binding(X, both), flat_binding(Y, &array)]);
+        assert_eq!(Image::read(&bytes).unwrap().faults().is_empty(), is_harmless, "{items:?}");
+    }
+}
+
+#[test]
 fn only_three_zeros_may_follow_a_value_unremarked() {
     for (data, warnings) in
         [(&b"\x04\x01\0\0"[..], 0), (b"\x04\x01\0\x01", 1), (b"\x04\x01\0\0\0\0\0\0", 1)]
@@ -328,4 +344,5 @@ fn symbol_lists_are_read_as_spreadsheets_save_them() {
     );
     assert!(Symbols::from_tsv("1\ta\r\n2,b").unwrap_err().to_string().contains("line 2"));
     assert!(Symbols::from_tsv("1\ta\n1\tb").is_err());
+    assert!(Symbols::from_tsv("1\t\"a\tb\"").is_err());
 }

@@ -3,7 +3,7 @@
 use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
-use formats::{Error, ErrorKind, Limits, Reader, Result};
+use formats::{Decode, Error, ErrorKind, Limits, Reader, Result};
 
 use super::heap::Heap;
 use super::log::Entry;
@@ -66,14 +66,15 @@ impl<'a, 's> Values<'a, 's> {
 
     fn flat(&mut self, data: &'a [u8], start: u64, mut note: impl FnMut(Quirk)) -> Result<()> {
         let mut tokens = Tokens::from_reader(Reader::new(data).with_base(start), self.size);
-        let (mut last, mut doubled) = (Token::Cons, None);
+        // The last token, how often it came in a row, and the first reference that came twice.
+        let (mut last, mut run, mut doubled) = (Token::Cons, 0, None);
         while let (offset, rest, Some(token)) = (tokens.offset(), tokens.remainder(), tokens.next())
         {
             let token = token.map_err(|error| explained(error, rest))?;
-            if matches!(token, Token::Ref(_)) && token == last {
+            (last, run) = (token, if token == last { run + 1 } else { 1 });
+            if run > 1 && matches!(token, Token::Ref(_)) {
                 doubled.get_or_insert(offset);
             }
-            last = token;
             self.step(Step::from_token(token, self.size), offset)?;
         }
         let spare = tokens.remainder();
@@ -81,9 +82,7 @@ impl<'a, 's> Values<'a, 's> {
             return Ok(());
         }
         // Two references in a row are ordinary. With tokens left over, they displaced the rest.
-        let mut after = Tokens::new(spare, self.size);
-        let is_last = matches!((last, after.next()), (Token::Ref(a), Some(Ok(Token::Ref(b)))) if a == b)
-            && is_padding(after.remainder());
+        let is_last = matches!(last, Token::Ref(_)) && only_repeats(spare, last, run, self.size);
         match doubled {
             _ if is_last => {
                 note(("a reference is written twice, where it does no harm", tokens.offset()))
@@ -123,11 +122,22 @@ impl<'a, 's> Values<'a, 's> {
     }
 }
 
+/// Whether `spare` is just `token` again, up to `most` times.
+fn only_repeats(mut spare: &[u8], token: Token<'_>, most: usize, size: WordSize) -> bool {
+    for _ in 0..most {
+        match Token::decode_prefix_with(spare, size) {
+            Ok((next, rest)) if next == token => spare = rest,
+            _ => break,
+        }
+    }
+    is_padding(spare)
+}
+
 /// `error`, which came from the token at the start of `rest`, in words.
 fn explained(error: Error, rest: &[u8]) -> Error {
     let message = match error.kind() {
         _ if is_padding(rest) => {
-            "the value ends early (LispBM leaves out empty byte arrays, and 64-bit builds shared parts)"
+            "the value ends early, as when LispBM drops an empty byte array or a shared part"
         }
         ErrorKind::UnknownTag => "unknown tag",
         _ => "the value runs past its field",

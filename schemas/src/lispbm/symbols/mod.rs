@@ -53,7 +53,8 @@ impl<'a> Symbols<'a> {
                     .with_cause(format!("line {number} {why}"))
             };
             let id = cells().nth(id_column).and_then(super::value::unsigned);
-            let name = cells().nth(name_column).filter(|name| !name.is_empty());
+            let name =
+                cells().nth(name_column).filter(|name| !name.is_empty() && !name.starts_with('"'));
             let (id, name) =
                 id.zip(name).ok_or_else(|| refuse("is not an id, a tab and a name"))?;
             if symbols

@@ -51,7 +51,6 @@ pub(crate) enum Style {
     /// As the interpreter prints, which rounds floats.
     Interpreter,
     /// So that parsing gives the same steps.
-    #[cfg_attr(not(feature = "json"), expect(dead_code, reason = "only documents use it"))]
     Exact,
 }
 
