@@ -346,3 +346,19 @@ fn symbol_lists_are_read_as_spreadsheets_save_them() {
     assert!(Symbols::from_tsv("1\ta\n1\tb").is_err());
     assert!(Symbols::from_tsv("1\t\"a\tb\"").is_err());
 }
+
+#[test]
+fn a_document_keeps_the_bytes_of_what_its_text_would_change() {
+    let by_name = vec![flat_binding(Y, b"\x03ab\0")];
+    // The pointer leads past the heap, to the zeros of the lowest field, which read as `(nil)`.
+    let pointer = [&[0x10][..], &cons(8).to_be_bytes(), &[0; 3]].concat();
+    let past_the_heap = vec![table(0), flat_binding(Y, &pointer), flat_binding(X, &[0; 8])];
+    for fields in [by_name, past_the_heap] {
+        let bytes = image_of(&[], &fields);
+        assert!(Image::read(&bytes).unwrap().get("y").is_some());
+        let text =
+            serde_json::to_string(&lispbm::json::decode(&bytes, Limits::DEFAULT).unwrap()).unwrap();
+        let document: lispbm::json::Document = serde_json::from_str(&text).unwrap();
+        assert_eq!(document.encode(Limits::DEFAULT).unwrap(), bytes);
+    }
+}

@@ -4,7 +4,7 @@ use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use formats::{Limits, Result};
+use formats::{Error, Limits, Result};
 use serde::Serialize;
 
 use super::text::{GivenHeap, Spelling, Stored, stored};
@@ -228,8 +228,15 @@ impl Bindings<'_, '_, '_> {
             }
             _ => return None,
         };
-        let again = stored(&value, spare, size, limits, |step| {
-            Ok(step.map_atom(|atom| self.spelling.known_id(atom)))
+        // Encoding gives every name an id, and follows every pointer within the heap alone.
+        let again = stored(&value, spare, size, limits, |step| match step {
+            Step::Atom(Atom::Symbol(name)) => {
+                let id = self.spelling.names.find(&name);
+                id.map(|id| Step::Atom(Atom::SymbolId(id)))
+                    .ok_or_else(|| Error::invalid("a new symbol", 0))
+            }
+            Step::Atom(Atom::Constant(pointer)) => self.heap.node(pointer).map(|_| step),
+            step => Ok(step),
         });
         let is_exact = match (again.ok()?, field) {
             (Stored::Word(word), Field::ConstantBinding { value, .. }) => word == *value,

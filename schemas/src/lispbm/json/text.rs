@@ -55,14 +55,6 @@ impl<'d> Spelling<'d> {
         };
         print(steps.map(|step| step.map_atom(named)), Style::Exact, most)
     }
-
-    /// `atom`, by its id if it is a symbol that has one.
-    pub(super) fn known_id<'t>(&self, atom: Atom<'t>) -> Atom<'t> {
-        match &atom {
-            Atom::Symbol(name) => self.names.find(name).map_or(atom, Atom::SymbolId),
-            _ => atom,
-        }
-    }
 }
 
 /// The constant heap as the document gives it.
