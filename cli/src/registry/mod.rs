@@ -22,8 +22,9 @@ use crate::input::Input;
 pub const FORMATS: &[Registration] = &[
     Registration::of::<dumpalloc::Dumpalloc>(),
 
-    Registration::of::<squeeze::Squeeze>(),
     Registration::of::<lispbm::LispBm>(),
+
+    Registration::of::<squeeze::Squeeze>(),
 
     Registration::of::<cif::Cif>(),
 
