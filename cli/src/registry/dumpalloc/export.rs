@@ -92,7 +92,5 @@ fn draw(
     (options.title, options.count_name) =
         (format!("{} {caption}", profile.total()), unit.name().to_owned());
     (options.colors, options.deterministic) = (flamegraph::Palette::Basic(BasicPalette::Mem), true);
-    // The end of a path or a qualified name says more than its start.
-    options.text_truncate_direction = flamegraph::TextTruncateDirection::Left;
     Ok(flamegraph::from_lines(&mut options, String::from_utf8_lossy(&folded).lines(), out)?)
 }
