@@ -91,24 +91,6 @@ impl<M: Mode> Reader<'_, M> {
         Ok(())
     }
 
-    /// Reads whole bytes from inside a byte.
-    #[inline(always)]
-    pub(super) fn shifted_array<const N: usize>(&mut self) -> Result<[u8; N]> {
-        #[inline(never)]
-        fn shift<const N: usize>(bytes: &[u8], bit: u8, order: BitOrder) -> [u8; N] {
-            core::array::from_fn(|index| match order {
-                BitOrder::MsbFirst => bytes[index] << bit | bytes[index + 1] >> (8 - bit),
-                BitOrder::LsbFirst => bytes[index] >> bit | bytes[index + 1] << (8 - bit),
-            })
-        }
-        let rest = self.state.rest;
-        if rest.len() <= N {
-            return Err(self.short(N + 1));
-        }
-        self.state.rest = &rest[N..];
-        Ok(shift(rest, self.state.bit, self.state.partial_order))
-    }
-
     #[inline(always)]
     fn window_bits(&mut self, width: u32, order: BitOrder) -> Result<u64> {
         let window = match self.state.rest.first_chunk() {
@@ -147,4 +129,14 @@ impl<M: Mode> Reader<'_, M> {
 #[inline]
 fn last_window(bytes: &[u8]) -> u64 {
     bytes.iter().rev().fold(0, |window, byte| window << 8 | u64::from(*byte))
+}
+
+/// Whole bytes that start `bit` bits into `bytes`.
+#[cold]
+#[inline(never)]
+pub(super) fn shifted<const N: usize>(bytes: &[u8], bit: u8, order: BitOrder) -> [u8; N] {
+    core::array::from_fn(|index| match order {
+        BitOrder::MsbFirst => bytes[index] << bit | bytes[index + 1] >> (8 - bit),
+        BitOrder::LsbFirst => bytes[index] >> bit | bytes[index + 1] << (8 - bit),
+    })
 }

@@ -183,10 +183,25 @@ impl<'a, M: Mode> Reader<'a, M> {
     /// If there are fewer.
     #[inline(always)]
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
-        if self.state.bit != 0 {
-            return self.shifted_array();
+        self.converted(
+            #[inline(always)]
+            |bytes| bytes,
+        )
+    }
+
+    /// The next `N` bytes as a `T`. An array inside a `Result` is unaligned, and the compiler would
+    /// load it in pieces, so numbers are converted before they get there.
+    #[inline(always)]
+    pub(crate) fn converted<T, const N: usize>(
+        &mut self,
+        convert: impl FnOnce([u8; N]) -> T,
+    ) -> Result<T> {
+        let (rest, bit) = (self.state.rest, self.state.bit);
+        if bit != 0 {
+            let Some(after @ [_, ..]) = rest.get(N..) else { return Err(self.short(N + 1)) };
+            self.state.rest = after;
+            return Ok(convert(bits::shifted(rest, bit, self.state.partial_order)));
         }
-        let rest = self.state.rest;
         let parts = if M::BACKWARD {
             rest.split_last_chunk().map(|(rest, taken)| (taken, rest))
         } else {
@@ -194,7 +209,7 @@ impl<'a, M: Mode> Reader<'a, M> {
         };
         let Some((taken, rest)) = parts else { return Err(self.short(N)) };
         self.state.rest = rest;
-        Ok(*taken)
+        Ok(convert(*taken))
     }
 
     /// Borrows all that is left of the region or input.

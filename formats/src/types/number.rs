@@ -17,11 +17,10 @@ macro_rules! numbers {
             fn read(reader: &mut Reader<'a, impl Mode>, (): &mut ()) -> Result<Self> {
                 let mark = reader.mark();
                 let order = if size_of::<Self>() == 1 { ByteOrder::Little } else { reader.byte_order()? };
-                let bytes = reader.array()?;
-                let number = match order {
+                let number = reader.converted(#[inline(always)] |bytes| match order {
                     ByteOrder::Big => Self::from_be_bytes(bytes),
                     ByteOrder::Little => Self::from_le_bytes(bytes),
-                };
+                })?;
                 reader.report(mark, Value::$variant(number.into()));
                 Ok(number)
             }

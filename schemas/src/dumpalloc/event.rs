@@ -5,7 +5,7 @@ use core::time::Duration;
 use formats::{Decode, Error, Limits, Mode, Reader, Records, Result, Seq};
 
 use super::Dialect;
-use super::records::{Clock, ScriptFrame, TaggedFrame, TaggedRecord, TracerRecord, TracerStack};
+use super::records::{Clock, ScriptFrame, TaggedFrame, TaggedRecord, TracerRecord};
 
 /// Something that the traced process did.
 ///
@@ -62,7 +62,11 @@ pub struct Stack<'a>(Frames<'a>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Frames<'a> {
-    Tracer(TracerStack<'a>),
+    /// The return addresses as they are in the trace, which keeps an event small.
+    Tracer {
+        native: &'a [[u8; 8]],
+        script: Seq<'a, ScriptFrame<'a>>,
+    },
     Tagged(OpenStack<'a>),
 }
 
@@ -113,22 +117,19 @@ impl<'a> Stack<'a> {
     #[inline]
     pub(super) fn as_addresses(&self) -> Option<&'a [u8]> {
         match &self.0 {
-            Frames::Tracer(stack) if stack.script.as_ref().is_none_or(Seq::is_empty) => {
-                stack.native.as_bytes()
-            }
+            Frames::Tracer { native, script } if script.is_empty() => Some(native.as_flattened()),
             _ => None,
         }
     }
 
     /// The frames, innermost first. The tracer's script frames come after all its native ones.
     pub fn frames(&self) -> impl Iterator<Item = Frame<'a>> {
-        let (tracer, tagged) = match &self.0 {
-            Frames::Tracer(stack) => (Some(stack), None),
-            Frames::Tagged(open) => (None, Some(&open.stack)),
+        let (native, script, tagged) = match &self.0 {
+            Frames::Tracer { native, script } => (*native, Some(script), None),
+            Frames::Tagged(open) => (&[][..], None, Some(&open.stack)),
         };
-        let native = tracer.into_iter().flat_map(|stack| &stack.native).map(Frame::Native);
-        let script =
-            tracer.into_iter().flat_map(|stack| &stack.script).flatten().map(Frame::Script);
+        let native = native.iter().map(|address| Frame::Native(u64::from_le_bytes(*address)));
+        let script = script.into_iter().flatten().map(Frame::Script);
         native
             .chain(script)
             .chain(tagged.into_iter().flatten().filter_map(|record| frame_of(&record)))
@@ -138,7 +139,7 @@ impl<'a> Stack<'a> {
     #[inline]
     pub fn depth(&self) -> usize {
         match &self.0 {
-            Frames::Tracer(stack) => stack.native.len() + stack.script.as_ref().map_or(0, Seq::len),
+            Frames::Tracer { native, script } => native.len() + script.len(),
             Frames::Tagged(_) => self.frames().count(),
         }
     }
@@ -176,7 +177,10 @@ fn tracer_event<'a>(reader: &mut Reader<'a, impl Mode>, clock: Clock) -> Result<
             time: seconds(time),
             address,
             size: Some(size),
-            stack: Stack(Frames::Tracer(stack)),
+            stack: Stack(Frames::Tracer {
+                native: stack.native.as_bytes().unwrap_or_default().as_chunks().0,
+                script: stack.script.unwrap_or_default(),
+            }),
         },
     })
 }

@@ -15,7 +15,7 @@ use crate::dumpalloc::{Frame, Stack};
 pub struct StackId(u32);
 
 /// A stack is kept as bytes. The tracer's return addresses are that already, and are never 0 or 1, so
-/// the usual stack is hashed and compared where it lies in the trace.
+/// the usual stack is hashed where it lies in the trace.
 #[derive(Decode, Encode)]
 #[format(little, tag_type = u64)]
 enum Kept<'a> {
@@ -37,14 +37,18 @@ enum Rare {
 /// Stacks, each with a `V`.
 #[derive(Debug, Default)]
 pub(super) struct Stacks<V> {
-    table: HashTable<StackId>,
+    table: HashTable<(Fingerprint, StackId)>,
     entries: Vec<Entry<V>>,
     bytes: Vec<u8>,
-    hasher: DefaultHashBuilder,
+    hashers: [DefaultHashBuilder; 2],
     scratch: Vec<u8>,
 }
 
-// One cache line finds a stack and counts its allocation.
+/// 96 bits of two hashes with random seeds. It stands for the stack, since comparing frames would
+/// miss the cache twice more: among a million stacks, the chance of a clash is under 1 in 10^17.
+type Fingerprint = [u32; 3];
+
+// Counting an allocation touches one cache line.
 #[derive(Debug)]
 #[repr(align(64))]
 struct Entry<V> {
@@ -59,11 +63,9 @@ impl<V: Default> Stacks<V> {
             Some(addresses) => addresses,
             None => spell(stack, &mut self.scratch)?,
         };
-        let hash = self.hasher.hash_one(key);
-        if let Some(known) = self
-            .table
-            .find(hash, |id| self.bytes[self.entries[id.0 as usize].bytes.clone()] == *key)
-        {
+        let [hash, check] = self.hashers.each_ref().map(|hasher| hasher.hash_one(key));
+        let fingerprint = [hash as u32, (hash >> 32) as u32, check as u32];
+        if let Some((_, known)) = self.table.find(hash, |(other, _)| *other == fingerprint) {
             return Ok(*known);
         }
         let id = StackId(
@@ -77,8 +79,8 @@ impl<V: Default> Stacks<V> {
             value: V::default(),
         });
         self.bytes.extend_from_slice(key);
-        self.table.insert_unique(hash, id, |id| {
-            self.hasher.hash_one(&self.bytes[self.entries[id.0 as usize].bytes.clone()])
+        self.table.insert_unique(hash, (fingerprint, id), |([low, high, _], _)| {
+            u64::from(*high) << 32 | u64::from(*low)
         });
         Ok(id)
     }
