@@ -7,7 +7,7 @@ use fastrand::Rng;
 use formats::{Encode, Reader, properties};
 use formats_schemas::dumpalloc::records::{Clock, TaggedRecord, TracerRecord};
 use formats_schemas::dumpalloc::{
-    self, Axis, Cost, EventStream, Events, Heap, Names, Profile, Summary, Timeline,
+    self, Axis, Cost, EventStream, Events, HeapBuilder, Names, Profile, Summary, Timeline,
 };
 
 use crate::{json, limits, one_of, range_checker, samples, succeeds};
@@ -77,11 +77,13 @@ fn trace(data: &[u8]) {
 fn reports(data: &[u8]) {
     let Ok(events) = Events::new(data) else { return };
     let dialect = events.dialect();
-    let (mut summary, mut heap) = (Summary::new(dialect, limits()), Heap::new(dialect, limits()));
+    let (mut summary, mut heap) =
+        (Summary::new(dialect, limits()), HeapBuilder::new(dialect, limits()));
     let mut timeline = Timeline::new(dialect, Axis::Seconds, None, limits());
     for event in events.flatten() {
         summary.add(&event).and(heap.add(&event)).and(timeline.add(&event)).expect("a small trace");
     }
+    let heap = heap.finish().expect("a small trace");
     let total = |cost| heap.weights(cost).map(|(_, weight)| weight).sum::<u64>();
     assert_eq!(total(Cost::Calls), summary.allocations);
     assert_eq!(total(Cost::Leaked), summary.live_bytes().unwrap_or(summary.live_allocations()));

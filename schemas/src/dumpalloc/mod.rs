@@ -2,7 +2,7 @@
 //! its document describes.
 //!
 //! [`Events`] reads all three from memory and [`EventStream`] from an `io::Read`. Neither allocates
-//! for a record. [`Summary`], [`Timeline`] and [`Heap`] add events up, and a [`Profile`] names a heap's
+//! for a record. [`Summary`], [`Timeline`] and [`HeapBuilder`] add events up, and a [`Profile`] names a heap's
 //! stacks and writes them for other viewers.
 //!
 //! ```
@@ -43,7 +43,7 @@ pub use file::{check, layout, recognise, walk};
 pub use symbols::Binaries;
 #[cfg(feature = "std")]
 pub use {
-    heap::{Axis, Cost, Heap, Interval, StackId, Timeline, Unit, Weighted},
+    heap::{Axis, Cost, Heap, HeapBuilder, Interval, StackId, Timeline, Unit, Weighted},
     profile::{Location, Names, Profile, Sample},
     stream::EventStream,
     summary::Summary,

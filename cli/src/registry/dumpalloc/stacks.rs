@@ -8,10 +8,10 @@ use anyhow::{Result, bail};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use formats::Limits;
-use formats_schemas::dumpalloc::{Binaries, Cost, Heap, Names, Unit, Weighted};
+use formats_schemas::dumpalloc::{Binaries, Cost, Heap, HeapBuilder, Names, Unit, Weighted};
 
 use super::read::{Reading, read};
-use crate::report::{self, Usage};
+use crate::report::{self, Damage, Usage};
 
 const COSTS: [Cost; 5] = [Cost::Leaked, Cost::Peak, Cost::Allocated, Cost::Calls, Cost::Temporary];
 
@@ -59,7 +59,10 @@ impl Selection {
         if let Some(exe) = self.exe.as_ref().filter(|exe| !exe.is_file()) {
             return Err(Usage::new(format!("--exe {}: no such file", exe.display())).into());
         }
-        let reading = read(&self.file, limits, Heap::new, Heap::add)?;
+        let Reading { name, dialect, model, truncated } =
+            read(&self.file, limits, HeapBuilder::new, HeapBuilder::add)?;
+        let model = model.finish().map_err(|error| Damage::new(&name, error, 0, &[]))?;
+        let reading = Reading { name, dialect, model, truncated };
         if reading.model.unit(self.cost) == Unit::Blocks {
             report::warn(
                 &reading.name,

@@ -1,5 +1,6 @@
 //! What is live, and which stack allocated it.
 
+mod builder;
 mod stacks;
 mod timeline;
 
@@ -11,6 +12,7 @@ use core::time::Duration;
 use formats::{Limits, Result};
 use hashbrown::HashMap;
 
+pub use builder::HeapBuilder;
 pub use stacks::StackId;
 use stacks::Stacks;
 pub use timeline::{Axis, Interval, Timeline};
@@ -48,17 +50,18 @@ pub enum Unit {
 /// A stack and its weight.
 pub type Weighted = (StackId, u64);
 
-/// The heap after the events added so far. Its memory follows the live blocks and the distinct stacks.
+/// The heap after some events. Its memory follows the live blocks and the distinct stacks.
 ///
 /// ```
-/// use formats_schemas::dumpalloc::{Cost, Events, Heap};
+/// use formats_schemas::dumpalloc::{Cost, Events, HeapBuilder};
 ///
 /// let trace = std::fs::read("../samples/dumpalloc/api.dump")?;
 /// let events = Events::new(&trace)?;
-/// let mut heap = Heap::new(events.dialect(), Default::default());
+/// let mut builder = HeapBuilder::new(events.dialect(), Default::default());
 /// for event in events {
-///     heap.add(&event?)?;
+///     builder.add(&event?)?;
 /// }
+/// let heap = builder.finish()?;
 /// assert_eq!(heap.weights(Cost::Leaked).map(|(_, bytes)| bytes).sum::<u64>(), 394);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -74,7 +77,6 @@ pub struct Heap {
     peaks: u64,
     /// The block that the last event allocated, or 0.
     newest: u64,
-    clock: RunClock,
     process: Option<(u32, Vec<u8>)>,
     executable: Option<Object>,
     objects: BTreeSet<Object>,
@@ -137,8 +139,7 @@ impl RunClock {
 }
 
 impl Heap {
-    /// An empty heap.
-    pub fn new(dialect: Dialect, limits: Limits) -> Self {
+    fn new(dialect: Dialect, limits: Limits) -> Self {
         Self {
             dialect,
             limits,
@@ -148,45 +149,11 @@ impl Heap {
             peak: 0,
             peaks: 0,
             newest: 0,
-            clock: RunClock::default(),
             process: None,
             executable: None,
             objects: BTreeSet::new(),
             objects_size: 0,
         }
-    }
-
-    /// Applies `event`. A second allocation at one address replaces the first, and an unknown free
-    /// is ignored.
-    ///
-    /// # Errors
-    /// If the live blocks and the stacks pass the allocation limit.
-    #[inline]
-    pub fn add(&mut self, event: &Event<'_>) -> Result<()> {
-        let born = u32::try_from(self.clock.advance(event)).unwrap_or(u32::MAX);
-        match *event {
-            Event::Allocation { address, size, ref stack, .. } => {
-                let stack = self.stacks.intern(stack)?;
-                self.allocate(address, Block { stack, size: size.unwrap_or(1), born });
-            }
-            Event::Free { address, .. } => {
-                let is_temporary = core::mem::take(&mut self.newest) == address;
-                if let Some(block) = self.blocks.remove(&address) {
-                    self.release(block).temporary += u64::from(is_temporary);
-                }
-                return Ok(());
-            }
-            Event::Process { pid, command, .. } => self.process = Some((pid, command.into())),
-            Event::Object { base, path, .. } => {
-                let object = Object { base, path: path.into() };
-                self.executable.get_or_insert_with(|| object.clone());
-                self.objects_size +=
-                    usize::from(self.objects.insert(object)) * (size_of::<Object>() + path.len());
-            }
-        }
-        let held =
-            self.blocks.len() * size_of::<(u64, Block)>() + self.stacks.size() + self.objects_size;
-        self.limits.check_allocation(held as u64, 0)
     }
 
     /// What `cost` counts in this trace.
@@ -255,6 +222,28 @@ impl Heap {
 
     pub(super) fn limits(&self) -> Limits {
         self.limits
+    }
+
+    fn check_size(&self) -> Result<()> {
+        let held =
+            self.blocks.len() * size_of::<(u64, Block)>() + self.stacks.size() + self.objects_size;
+        self.limits.check_allocation(held as u64, 0)
+    }
+
+    fn load(&mut self, base: Option<u64>, path: &[u8]) -> Result<()> {
+        let object = Object { base, path: path.into() };
+        self.executable.get_or_insert_with(|| object.clone());
+        self.objects_size +=
+            usize::from(self.objects.insert(object)) * (size_of::<Object>() + path.len());
+        self.check_size()
+    }
+
+    #[inline]
+    fn free(&mut self, address: u64) {
+        let is_temporary = core::mem::take(&mut self.newest) == address;
+        if let Some(block) = self.blocks.remove(&address) {
+            self.release(block).temporary += u64::from(is_temporary);
+        }
     }
 
     #[inline]

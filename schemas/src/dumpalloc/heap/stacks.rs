@@ -15,7 +15,7 @@ use crate::dumpalloc::{Frame, Stack};
 pub struct StackId(u32);
 
 /// A stack is kept as bytes. The tracer's return addresses are that already, and are never 0 or 1, so
-/// the usual stack is hashed where it lies in the trace.
+/// the usual stack is copied as it is.
 #[derive(Decode, Encode)]
 #[format(little, tag_type = u64)]
 enum Kept<'a> {
@@ -41,12 +41,11 @@ pub(super) struct Stacks<V> {
     entries: Vec<Entry<V>>,
     bytes: Vec<u8>,
     hashers: [DefaultHashBuilder; 2],
-    scratch: Vec<u8>,
 }
 
 /// 96 bits of two hashes with random seeds. It stands for the stack, since comparing frames would
 /// miss the cache twice more: among a million stacks, the chance of a clash is under 1 in 10^17.
-type Fingerprint = [u32; 3];
+pub(super) type Fingerprint = [u32; 3];
 
 // Counting an allocation touches one cache line.
 #[derive(Debug)]
@@ -58,14 +57,18 @@ struct Entry<V> {
 
 impl<V: Default> Stacks<V> {
     #[inline]
-    pub(super) fn intern(&mut self, stack: &Stack<'_>) -> Result<StackId> {
-        let key = match stack.as_addresses() {
-            Some(addresses) => addresses,
-            None => spell(stack, &mut self.scratch)?,
-        };
+    pub(super) fn fingerprint(&self, key: &[u8]) -> Fingerprint {
         let [hash, check] = self.hashers.each_ref().map(|hasher| hasher.hash_one(key));
-        let fingerprint = [hash as u32, (hash >> 32) as u32, check as u32];
-        if let Some((_, known)) = self.table.find(hash, |(other, _)| *other == fingerprint) {
+        [hash as u32, (hash >> 32) as u32, check as u32]
+    }
+
+    /// The stack that [`spell`] made `key` of.
+    #[inline]
+    pub(super) fn intern(&mut self, fingerprint: Fingerprint, key: &[u8]) -> Result<StackId> {
+        let hash = |[low, high, _]: Fingerprint| u64::from(high) << 32 | u64::from(low);
+        if let Some((_, known)) =
+            self.table.find(hash(fingerprint), |(other, _)| *other == fingerprint)
+        {
             return Ok(*known);
         }
         let id = StackId(
@@ -79,9 +82,7 @@ impl<V: Default> Stacks<V> {
             value: V::default(),
         });
         self.bytes.extend_from_slice(key);
-        self.table.insert_unique(hash, (fingerprint, id), |([low, high, _], _)| {
-            u64::from(*high) << 32 | u64::from(*low)
-        });
+        self.table.insert_unique(hash(fingerprint), (fingerprint, id), |(other, _)| hash(*other));
         Ok(id)
     }
 
@@ -111,8 +112,13 @@ impl<V: Default> Stacks<V> {
     }
 }
 
-fn spell<'s>(stack: &Stack<'_>, scratch: &'s mut Vec<u8>) -> Result<&'s [u8]> {
-    scratch.clear();
+/// Appends the bytes that `stack` is kept as.
+#[inline]
+pub(super) fn spell(stack: &Stack<'_>, out: &mut Vec<u8>) -> Result<()> {
+    if let Some(addresses) = stack.as_addresses() {
+        out.extend_from_slice(addresses);
+        return Ok(());
+    }
     stack.frames().try_for_each(|frame| {
         let kept = match frame {
             Frame::Native(address @ 2..) => Kept::Native(address),
@@ -120,7 +126,6 @@ fn spell<'s>(stack: &Stack<'_>, scratch: &'s mut Vec<u8>) -> Result<&'s [u8]> {
             Frame::Script(frame) => Kept::Script(frame),
             Frame::Unknown(tag) => Kept::Rare(Rare::Unknown(tag)),
         };
-        kept.encode_into(scratch)
-    })?;
-    Ok(scratch)
+        kept.encode_into(out)
+    })
 }

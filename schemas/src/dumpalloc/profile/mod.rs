@@ -56,14 +56,15 @@ impl<'p> Sample<'p> {
 /// Stacks weighed by one cost, heaviest first.
 ///
 /// ```
-/// use formats_schemas::dumpalloc::{Cost, Events, Heap, Names, Profile};
+/// use formats_schemas::dumpalloc::{Cost, Events, HeapBuilder, Names, Profile};
 ///
 /// let trace = std::fs::read("../samples/dumpalloc/leaks.dump")?;
 /// let events = Events::new(&trace)?;
-/// let mut heap = Heap::new(events.dialect(), Default::default());
+/// let mut builder = HeapBuilder::new(events.dialect(), Default::default());
 /// for event in events {
-///     heap.add(&event?)?;
+///     builder.add(&event?)?;
 /// }
+/// let heap = builder.finish()?;
 /// let names = Names::new(&heap); // or `Names::with_symbols`
 /// let profile = Profile::new(&names, Cost::Leaked, heap.weights(Cost::Leaked));
 /// let innermost = profile.samples().next().unwrap().locations().next().unwrap();
