@@ -67,7 +67,7 @@ fn file(data: &[u8]) {
     if is_sound {
         let document: squeeze::json::Document =
             json::through_text(squeeze::json::decode(data, limits()).expect("a document"));
-        assert_eq!(document.encode().expect("the document is written"), data);
+        assert_eq!(document.encode(limits()).expect("the document is written"), data);
     }
 }
 

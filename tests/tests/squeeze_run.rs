@@ -171,7 +171,8 @@ fn an_edited_document_still_runs_with_its_old_stub() {
     let file = Packer::default().pack(&image, Target::default()).unwrap();
     let mut document = serde_json::to_value(json::decode(&file, Limits::DEFAULT).unwrap()).unwrap();
     document["image"].as_array_mut().unwrap().push("01020304 05060708".into());
-    let edited = serde_json::from_value::<Document>(document).unwrap().encode().unwrap();
+    let edited =
+        serde_json::from_value::<Document>(document).unwrap().encode(Default::default()).unwrap();
     assert_expands(&edited, BASE, &[&image[..], &[1, 2, 3, 4, 5, 6, 7, 8]].concat(), 4);
     assert_eq!(printed_by(&edited, BASE), "sum 01669d90");
 }

@@ -144,8 +144,9 @@ impl<'a, M: Mode> Reader<'a, M> {
         result
     }
 
+    /// Whether an inspector is watching, for a codec whose reports are costly to prepare.
     #[inline(always)]
-    pub(crate) fn is_watched(&self) -> bool {
+    pub fn is_watched(&self) -> bool {
         self.mode.tap().observer().is_some()
     }
 

@@ -6,7 +6,7 @@
 //! let bytes = b"\x02\x05Linux\x00";
 //! let text = serde_json::to_string(&decode(bytes, Default::default())?)?;
 //! assert_eq!(text, r#"{"platform":"Linux","word_size":64,"images":[]}"#);
-//! assert_eq!(serde_json::from_str::<Document>(&text)?.encode()?, bytes);
+//! assert_eq!(serde_json::from_str::<Document>(&text)?.encode(Default::default())?, bytes);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -53,8 +53,8 @@ impl Document {
     /// The bytes that Swift writes for this map.
     ///
     /// # Errors
-    /// If a value does not fit the format.
-    pub fn encode(&self) -> Result<Vec<u8>> {
+    /// If a value does not fit the format, or the result would not read back within `limits`.
+    pub fn encode(&self, limits: Limits) -> Result<Vec<u8>> {
         let unknown = || {
             Error::invalid("unknown word size", 0)
                 .with_expected("16, 32 or 64")
@@ -68,7 +68,9 @@ impl Document {
         for ImageEntry { path, build_id, base, end_of_text } in &self.images {
             map.push(Image { path, build_id, base: base.0, end_of_text: end_of_text.0 });
         }
-        map.encode()
+        let bytes = map.encode()?;
+        super::file::read(&bytes, limits)?;
+        Ok(bytes)
     }
 }
 

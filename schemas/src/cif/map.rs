@@ -41,7 +41,7 @@ impl<'a> Image<'a> {
     }
 
     /// Its record, to be written at `offset` after an image whose base is `previous`.
-    #[inline]
+    #[inline(always)]
     fn head(&self, word_size: WordSize, previous: u64, offset: u64) -> Result<ImageHead<'a>> {
         let base = word_size.checked(self.base, offset).map_err(|error| error.within("base"))?;
         let end = word_size
@@ -217,16 +217,24 @@ impl Encode for ImageMap<'_> {
             image_count,
         })?;
         let (mut paths, mut previous) = (PathWriter::new(self.frameworks), 0);
-        writer.within("images", |writer| {
-            for (index, image) in self.images().enumerate() {
-                writer.within(index, |writer| {
-                    writer.write(&image.head(word_size, previous, writer.offset())?)?;
-                    paths.write(image.path.as_bytes(), writer)
-                })?;
-                previous = image.base;
-            }
-            Ok(())
-        })
+        writer.within(
+            "images",
+            #[inline(always)]
+            |writer| {
+                for (index, image) in self.images().enumerate() {
+                    writer.within(
+                        index,
+                        #[inline(always)]
+                        |writer| {
+                            writer.write(&image.head(word_size, previous, writer.offset())?)?;
+                            paths.write(image.path.as_bytes(), writer)
+                        },
+                    )?;
+                    previous = image.base;
+                }
+                Ok(())
+            },
+        )
     }
 }
 

@@ -9,7 +9,7 @@
 //! use formats_schemas::squeeze::{Squeezed, json::Document};
 //!
 //! let text = r#"{"container": {"plain": {"entry_offset": 4}}, "image": ["00000000 0ef0a0e1"]}"#;
-//! let bytes = serde_json::from_str::<Document>(text)?.encode()?;
+//! let bytes = serde_json::from_str::<Document>(text)?.encode(Default::default())?;
 //! assert_eq!(Squeezed::decode(&bytes)?.unpack()?, b"\0\0\0\0\x0e\xf0\xa0\xe1");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -121,15 +121,7 @@ impl Document {
     ///
     /// # Errors
     /// If the image does not suit its container, or the stub that is carried over would not run it.
-    pub fn encode(&self) -> Result<Vec<u8>> {
-        self.encode_within(Limits::DEFAULT)
-    }
-
-    /// [`encode`](Self::encode) with other limits than the default.
-    ///
-    /// # Errors
-    /// As for `encode`.
-    pub fn encode_within(&self, limits: Limits) -> Result<Vec<u8>> {
+    pub fn encode(&self, limits: Limits) -> Result<Vec<u8>> {
         let is_unedited = |original: &&Rows| {
             Self::describing(&original.0, limits).is_ok_and(|before| {
                 (&before.container, &before.image, &before.stub, &before.appended)

@@ -116,7 +116,7 @@ impl Format for Cif {
     }
 
     fn encode(document: Self::Document, input: &Input) -> Result<Vec<u8>> {
-        let bytes = document.encode().with_context(|| input.name().to_owned())?;
+        let bytes = document.encode(input.limits()).with_context(|| input.name().to_owned())?;
         // The writer does not cut codes short, so only the warnings without a place apply.
         let warnings = ImageMap::decode(&bytes).map(|map| map.warnings()).unwrap_or_default();
         warnings

@@ -116,7 +116,7 @@ impl Format for Dumpalloc {
     }
 
     fn encode(document: Self::Document, input: &Input) -> Result<Vec<u8>> {
-        document.encode().with_context(|| input.name().to_owned())
+        document.encode(input.limits()).with_context(|| input.name().to_owned())
     }
 
     fn layout() -> Markdown {

@@ -19,6 +19,8 @@ pub(in crate::cif) struct PathReader {
     frameworks: Frameworks,
     doubtful_code: Option<u64>,
     has_wide_codes: bool,
+    /// While this holds, no path needs checking as UTF-8.
+    is_ascii: bool,
 }
 
 impl PathReader {
@@ -37,6 +39,7 @@ impl PathReader {
             frameworks: Frameworks::Versioned,
             doubtful_code: None,
             has_wide_codes: false,
+            is_ascii: true,
         }
     }
 
@@ -79,6 +82,9 @@ impl PathReader {
         reader.allocate(
             path.len() + (self.prefixes.len() - known_prefixes) * size_of::<Range<usize>>(),
         )?;
+        if self.is_ascii && !reader.is_watched() {
+            return Ok(start..self.text.len());
+        }
         // A character may be split between steps, so only the whole can be checked.
         match str::from_utf8(path) {
             Ok(path) => reader.report(mark, Value::Text(path)),
@@ -106,6 +112,7 @@ impl PathReader {
 
     #[inline]
     fn append(&mut self, bytes: &[u8], first_str: usize) {
+        self.is_ascii &= bytes.is_ascii();
         let separators = (self.text.len()..)
             .zip(bytes)
             .filter(|(place, byte)| is_separator(**byte) && *place > first_str);
@@ -115,6 +122,7 @@ impl PathReader {
 
     #[inline]
     fn append_framework(&mut self, version: u8, name: &[u8]) {
+        self.is_ascii &= name.is_ascii() & version.is_ascii();
         self.text.push(b'/');
         self.text.extend_from_slice(name);
         if version == FLAT {

@@ -39,7 +39,8 @@ impl<'t> Trie<'t> {
         let (mut node, mut rest, mut found) = (Self::ROOT, text, None);
         while let Some(child) = rest.first().and_then(|byte| self.child(node, *byte)) {
             let Node { label, code, .. } = self.nodes[child.0];
-            if common_len(label, rest) < label.len() {
+            // The first byte chose the child, and near the root a label is often no more.
+            if label.len() > 1 && !rest.starts_with(label) {
                 break;
             }
             (node, rest) = (child, &rest[label.len()..]);

@@ -26,7 +26,7 @@ impl<'t> PathWriter<'t> {
         Self { prefixes, next_code: FIRST_DEFINED, frameworks }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::cif) fn write(
         &mut self,
         mut rest: &'t [u8],

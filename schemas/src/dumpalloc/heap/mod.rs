@@ -220,6 +220,7 @@ impl Heap {
         self.objects.iter()
     }
 
+    #[cfg(feature = "symbols")]
     pub(super) fn limits(&self) -> Limits {
         self.limits
     }

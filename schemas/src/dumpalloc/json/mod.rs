@@ -6,7 +6,7 @@
 //! let bytes = b"DALC\x08\0\0\0\x10\0\0\0\0\0\0\0";
 //! let text = serde_json::to_string(&decode(bytes, Default::default())?)?;
 //! assert_eq!(text, r#"{"tagged":[{"free":{"address":"0x10"}}]}"#);
-//! assert_eq!(serde_json::from_str::<Document>(&text)?.encode()?, bytes);
+//! assert_eq!(serde_json::from_str::<Document>(&text)?.encode(Default::default())?, bytes);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -68,7 +68,7 @@ impl Document {
     ///
     /// # Errors
     /// If a value does not fit the format, or the result would not read back as this trace.
-    pub fn encode(&self) -> Result<Vec<u8>> {
+    pub fn encode(&self, limits: Limits) -> Result<Vec<u8>> {
         let (bytes, dialect) = match &self.0 {
             Trace::Timed(entries) => {
                 (join(entries.iter().map(TracerEntry::record), Clock::Present)?, Dialect::Timed)
@@ -87,7 +87,7 @@ impl Document {
         if Dialect::detect(&bytes).ok() != Some(dialect) {
             return Err(ambiguous("the first records do not identify the dialect", 0));
         }
-        super::check(&bytes, Limits::NONE, drop)?;
+        super::check(&bytes, limits, drop)?;
         // Where a stack ends depends on the record after it.
         if let (Trace::Timed(entries), mut read) =
             (&self.0, TracerRecord::decode_each_with(&bytes, Clock::Present))

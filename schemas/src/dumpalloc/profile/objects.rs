@@ -14,6 +14,7 @@ pub(in crate::dumpalloc) struct Objects<'h>(Vec<Object<'h>>);
 pub(in crate::dumpalloc) struct Object<'h> {
     /// `None` in the tagged dialect, where only the executable is kept, in case it is not relocated.
     pub(in crate::dumpalloc) base: Option<u64>,
+    #[cfg_attr(not(feature = "symbols"), expect(dead_code))]
     pub(in crate::dumpalloc) path: &'h [u8],
     #[cfg_attr(not(feature = "symbols"), expect(dead_code))]
     pub(in crate::dumpalloc) is_executable: bool,

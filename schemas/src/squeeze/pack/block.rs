@@ -3,8 +3,8 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use foldhash::HashMap;
 use formats::{Error, ErrorKind, Result};
+use hashbrown::HashMap;
 
 use super::census::Census;
 use crate::squeeze::records::Trailer;

@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use foldhash::{HashMap, HashMapExt};
 use formats::{Datum, Error, ErrorKind, Limits, Result};
+use hashbrown::HashMap;
 
 /// About how many bytes the packer holds for each distinct word.
 const BYTES_PER_TALLY: u64 = 64;

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-use foldhash::{HashMap, HashMapExt};
+use hashbrown::HashMap;
 
 use super::census::{Census, Tally};
 use crate::squeeze::Tables;
