@@ -20,6 +20,8 @@ macro_rules! operations {
 }
 
 impl Amount {
+    pub const NONE: Self = Self(None);
+
     #[inline(always)]
     pub const fn new(number: i128) -> Self {
         Self(Some(number))
@@ -46,6 +48,12 @@ impl Amount {
     #[inline(always)]
     pub fn power_of_two(self) -> Self {
         Self(self.0.filter(|exponent| (0..127).contains(exponent)).map(|exponent| 1 << exponent))
+    }
+
+    /// The least exponent whose power of two is no smaller than `self`.
+    #[inline(always)]
+    pub fn exponent(self) -> Self {
+        Self(self.get::<u64>().map(|number| (64 - number.saturating_sub(1).leading_zeros()).into()))
     }
 
     #[inline(always)]
@@ -79,7 +87,8 @@ impl From<Amount> for Datum {
 /// A field that a formula can read, and that the writer can solve it for.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an integer, so it cannot be a length, count, width or offset",
-    note = "name the integer inside it (`size.0`), or call a function that returns one"
+    note = "name the integer inside it (`size.0`), or call a function that returns one",
+    note = "a formula needs no quotes"
 )]
 pub trait Number {
     fn amount(&self) -> Amount;

@@ -5,7 +5,7 @@
 use core::ops::Range;
 
 use crate::stack::Stack;
-use crate::{Mode, Reader, Result, Sink, Writer, misuse};
+use crate::{Integer, Mode, Reader, Result, Sink, Writer, misuse};
 
 /// The bytes that a checksum covers, by offset, and its own bytes if they are among them.
 pub struct Coverage {
@@ -58,5 +58,43 @@ impl Coverage {
             return Err(misuse::not_backward(writer.offset()));
         }
         writer.written_since(self.bytes.start).map(|bytes| self.sum(Some(bytes), sum)).transpose()
+    }
+}
+
+/// A checksum that comes before its data, as the 64-bit words that the writer guesses.
+#[diagnostic::on_unimplemented(
+    message = "a checksum before its data must be an integer or an array of bytes, not `{Self}`"
+)]
+pub trait Digest {
+    /// Asks for each word in order, by its number.
+    fn from_words(word: impl FnMut(usize) -> u64) -> Self;
+    fn words(&self) -> impl Iterator<Item = u64>;
+}
+
+impl<T: Integer> Digest for T {
+    #[inline(always)]
+    fn from_words(mut word: impl FnMut(usize) -> u64) -> Self {
+        let words = 0..T::WIDTH.div_ceil(64) as usize;
+        T::truncate(words.fold(0, |raw, index| raw | u128::from(word(index)) << (64 * index)))
+    }
+
+    #[inline(always)]
+    fn words(&self) -> impl Iterator<Item = u64> {
+        (0..T::WIDTH.div_ceil(64)).map(|index| (self.raw() >> (64 * index)) as u64)
+    }
+}
+
+impl<const N: usize> Digest for [u8; N] {
+    fn from_words(mut word: impl FnMut(usize) -> u64) -> Self {
+        let mut bytes = [0; N];
+        for (index, chunk) in bytes.chunks_mut(8).enumerate() {
+            chunk.copy_from_slice(&word(index).to_le_bytes()[..chunk.len()]);
+        }
+        bytes
+    }
+
+    fn words(&self) -> impl Iterator<Item = u64> {
+        self.chunks(8)
+            .map(|chunk| chunk.iter().rev().fold(0, |word, byte| word << 8 | u64::from(*byte)))
     }
 }

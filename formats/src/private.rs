@@ -25,9 +25,9 @@ pub use crate::inline::inlined_weight;
 pub use crate::layout::build::{bits, bytes, field, layout, rule};
 pub use crate::order::Order;
 pub use crate::tagged::{DecodeVariant, EncodeVariant, TagPlace};
-pub use crate::write::{Guess, Placement};
+pub use crate::write::{Guess, Guesses, Placement};
 
-use crate::{Datum, Error, ErrorKind, Integer, Result, Sink, Writer};
+use crate::{Datum, Error, ErrorKind, Integer, Result};
 
 /// A field as expressions see it: a copy if its type is `Copy`, and otherwise a reference.
 ///
@@ -118,28 +118,6 @@ pub fn pack<const N: usize>(tag: [u8; N]) -> u64 {
     let mut word = [0; 8];
     word[..N].copy_from_slice(&tag);
     u64::from_le_bytes(word)
-}
-
-/// A value that is known only once later bytes are written: a checksum, or a position.
-#[inline(always)]
-pub fn guessed<T: Integer>(guess: Guess) -> T {
-    T::truncate(guess.value.into())
-}
-
-#[inline(always)]
-pub fn settle_checksum<T: Integer>(
-    writer: &mut Writer<'_, impl Sink>,
-    guess: Guess,
-    sum: Option<T>,
-) -> Result<()> {
-    match sum {
-        Some(sum) if T::WIDTH <= 64 => writer.settle(guess, sum.raw() as u64),
-        Some(_) => Err(crate::misuse::error(
-            "a checksum before its data has at most 64 bits",
-            writer.offset(),
-        )),
-        None => Ok(()),
-    }
 }
 
 /// A position as the field's type.

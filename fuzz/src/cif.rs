@@ -46,7 +46,7 @@ fn map(data: &[u8]) {
     assert_eq!(ImageMap::decode(&written).expect("what was written reads"), map);
     let document: cif::json::Document =
         json::through_text(cif::json::decode(data, Default::default()).expect("a document"));
-    assert_eq!(document.encode(limits()).expect("the document is written"), written);
+    assert_eq!(document.encode(formats::Limits::NONE).expect("the document is written"), written);
     let index = map.index();
     for address in map
         .images()

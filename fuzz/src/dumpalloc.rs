@@ -69,7 +69,10 @@ fn trace(data: &[u8]) {
     if checked.is_ok() {
         let document: dumpalloc::json::Document =
             json::through_text(dumpalloc::json::decode(data, limits()).expect("a document"));
-        assert_eq!(document.encode(limits()).expect("what was read can be written"), data);
+        assert_eq!(
+            document.encode(formats::Limits::NONE).expect("what was read can be written"),
+            data
+        );
     }
 }
 

@@ -35,7 +35,7 @@ fn sum(bytes: &[u8]) -> u16 {
 }
 
 layouts! {
-    top: Numbers, Varints, Texts, Lists, Relations, Options, Chunk, Tree, Archive, Trailer, Announced, Ramp, Marked;
+    top: Numbers, Varints, Texts, Lists, Relations, Options, Chunk, Tree, Archive, Trailer, Announced, Ramp, Marked, Tables;
 
     #[format(big, msb_first)]
     struct Numbers {
@@ -190,6 +190,14 @@ layouts! {
         offset: u16,
         #[format(wire(size: u8), at = offset, len = size, align = 4)]
         data: Option<&'a [u8]>,
+    }
+
+    #[format(big, wire(n: u8), wire(offsets: Vec<u16>, count = n), wire(sizes: Vec<u8>, count = n))]
+    struct Tables {
+        #[format(count = n, each(at = offsets[index], len = sizes[index], padded))]
+        parts: Vec<Option<Vec<u16>>>,
+        #[format(wire(width: u8, assert = width < 9), count_prefix = u8, each(count = width))]
+        rows: Vec<Vec<u8>>,
     }
 
     struct Link {

@@ -5,7 +5,7 @@ use formats_schemas::{cif, dumpalloc, lispbm, squeeze};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::samples;
+use crate::{limits, samples};
 
 /// Checks `data` as each kind of JSON.
 pub fn property(data: &[u8]) {
@@ -68,11 +68,11 @@ fn text(document: formats::Result<impl Serialize>) -> Option<Vec<u8>> {
 
 fn document<T: DeserializeOwned>(
     data: &[u8],
-    encode: impl Fn(&T) -> formats::Result<Vec<u8>>,
+    encode: impl Fn(&T, Limits) -> formats::Result<Vec<u8>>,
     check: impl Fn(&[u8]) -> formats::Result<()>,
 ) {
     if let Some(file) =
-        serde_json::from_slice(data).ok().and_then(|document| encode(&document).ok())
+        serde_json::from_slice(data).ok().and_then(|document| encode(&document, limits()).ok())
     {
         check(&file).expect("a written file is sound");
     }

@@ -120,7 +120,7 @@ impl Checks<'_> {
         match self.scope.side {
             Side::Read => Some(self.equal(index, sum, code!(Checksum))),
             Side::Write => (*over.fields.end() >= index)
-                .then(|| code!(let __sum = #sum; __p::settle_checksum(__writer, #guess, __sum)?;)),
+                .then(|| code!(let __sum = #sum; __writer.settle_digest(#guess, __sum)?;)),
         }
     }
 

@@ -19,13 +19,10 @@ pub struct Emitter<'c> {
     pub field: Option<(usize, &'c [Link])>,
 }
 
-/// The variable that holds the guess of `link`, a link of the field at `index`.
+/// The variable that holds the guess of `link`, a link of the field at `index`, or one for each item.
 pub fn guess(index: usize, link: &Link) -> Option<proc_macro2::Ident> {
-    match link.relation {
-        Relation::Len { .. } => Some(numbered("len", index)),
-        Relation::At(_) => Some(numbered("at", index)),
-        _ => None,
-    }
+    matches!(link.relation, Relation::Len { .. } | Relation::At(_))
+        .then(|| numbered(&format!("layer{}_guess", link.layer), index))
 }
 
 impl<'c> Emitter<'c> {
@@ -162,8 +159,10 @@ impl<'c> Emitter<'c> {
     fn guess(&self, layer: usize) -> TokenStream {
         let (index, links) =
             self.field.filter(|_| self.scope.side == Side::Write).unwrap_or((0, &[]));
-        match links.iter().find(|link| link.layer == layer).and_then(|link| guess(index, link)) {
-            Some(guess) => code!(#guess),
+        let link = links.iter().find(|link| link.layer == layer);
+        match link.and_then(|link| Some((guess(index, link)?, &link.place.index))) {
+            Some((guesses, Some(item))) => code!(#guesses.of(#item)),
+            Some((guess, None)) => code!(#guess),
             None => code!(__p::None),
         }
     }

@@ -162,15 +162,15 @@ fn make_field(scope: Scope, body: &Body, index: usize) -> TokenStream {
 /// For an enum whose tag stands earlier: any variant will do, and that field takes its tag.
 fn copy_tag(field: &Field, index: usize) -> Option<TokenStream> {
     let link = field.links.iter().find(|link| matches!(link.relation, Relation::Tag))?;
-    let (value, root, members) =
-        (numbered("field", index), numbered("field", link.source), &link.place.members);
+    let (value, source) =
+        (numbered("field", index), link.place.within(&numbered("field", link.source)));
     let contents = if field.codec()?.layers.iter().any(Layer::is_optional) {
         code!(&#value)
     } else {
         code!(__p::Some(&#value))
     };
     Some(
-        code!(if let __p::Some(__value) = #contents { #root #(.#members)* = __formats::Tagged::tag(__value); }),
+        code!(if let __p::Some(__value) = #contents { #source = __formats::Tagged::tag(__value); }),
     )
 }
 

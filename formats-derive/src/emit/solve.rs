@@ -12,12 +12,14 @@ use crate::model::field::{Derivation, Role};
 use crate::model::formula::Formula;
 use crate::model::link::{Link, Relation};
 use crate::model::mentions::free_names;
+use crate::model::types::is_named;
 
 /// One field, or a part of one, to compute.
 struct Task<'c> {
     target: usize,
     exprs: Vec<&'c Expr>,
-    is_link: bool,
+    /// For a link, the field that it measures.
+    subject: Option<usize>,
     code: TokenStream,
 }
 
@@ -55,7 +57,7 @@ impl<'c> Solver<'c> {
                 solver.tasks.push(Task {
                     target: index,
                     exprs: expr.into_iter().collect(),
-                    is_link: false,
+                    subject: None,
                     code: code!(let #variable: #ty = #value;),
                 });
             }
@@ -93,7 +95,7 @@ impl<'c> Solver<'c> {
             let next = waiting
                 .iter()
                 .position(ready)
-                .or_else(|| waiting.iter().position(|task| task.is_link))
+                .or_else(|| waiting.iter().position(|task| task.subject.is_some()))
                 .unwrap_or(0);
             code.extend(waiting.remove(next).code.clone());
         }
@@ -101,7 +103,11 @@ impl<'c> Solver<'c> {
     }
 
     fn mentions(&self, task: &Task, index: usize) -> bool {
-        task.exprs.iter().any(|expr| free_names(expr).contains(&self.body.fields[index].name))
+        task.subject == Some(index)
+            || task
+                .exprs
+                .iter()
+                .any(|expr| free_names(expr).contains(&self.body.fields[index].name))
     }
 
     fn starting_value(&self, index: usize) -> Option<TokenStream> {
@@ -113,13 +119,14 @@ impl<'c> Solver<'c> {
             &field.ty,
         );
         if self.is_guessed(index) {
-            let guessed = code!(at field.span() => __p::guessed(#guess));
             let value = if field.member.is_some() {
-                code!(if __writer.computes() { #guessed } else { *#stored })
+                code!(if __writer.computes() { __guessed } else { *#stored })
             } else {
-                guessed
+                code!(__guessed)
             };
-            return Some(code!(let #guess = __writer.guess(); let #variable: #ty = #value;));
+            return Some(
+                code!(at field.span() => let (#guess, __guessed) = __writer.guess_digest::<#ty>(); let #variable: #ty = #value;),
+            );
         }
         let plain =
             field.derivation().is_none() && matches!(field.role, Role::Data { .. } | Role::Tag);
@@ -132,22 +139,20 @@ impl<'c> Solver<'c> {
 
     /// The task that computes the source of `link` from the field at `index`.
     fn link(&self, index: usize, link: &'c Link) -> Option<Task<'c>> {
-        let emitter = Emitter::of_field(self.scope, index)?;
-        let (codec, value, root, members) = (
-            emitter.codec,
-            self.scope.place(index),
-            numbered("field", link.source),
-            &link.place.members,
-        );
-        let (source, guess) =
-            (code!(at link.place.root.span() => #root #(.#members)*), guess(index, link));
-        // What a field that only the wire has was before does not matter.
-        let allowed = if self.body.fields[link.source].member.is_some() {
-            code!(__writer.computes())
-        } else {
-            code!(true)
+        let (codec, value) = (self.body.fields[index].codec()?, self.scope.place(index));
+        let (code, exprs) = match link.list {
+            None => (self.relate(index, link, value)?, codec.exprs(0)),
+            Some(list) => {
+                let items = self.contents(index, &codec.layers[..list], &value);
+                (self.relate_each(index, link, items)?, codec.exprs(link.layer))
+            }
         };
-        let contents = match codec.layers[..link.layer]
+        Some(Task { target: link.source, exprs, subject: Some(index), code })
+    }
+
+    /// What `layers` leave of `value`, as an `Option` of a reference.
+    fn contents(&self, index: usize, layers: &[Layer], value: &TokenStream) -> TokenStream {
+        match layers
             .iter()
             .find(|layer| layer.is_optional() || matches!(layer, Layer::WhenOr { .. }))
         {
@@ -156,9 +161,54 @@ impl<'c> Solver<'c> {
             }
             Some(_) => code!(#value.as_ref()),
             None => code!(__p::Some(&#value)),
+        }
+    }
+
+    /// Computes the source of `link` from each of `items` in turn.
+    fn relate_each(&self, index: usize, link: &Link, items: TokenStream) -> Option<TokenStream> {
+        let (table, source) = (numbered("field", link.source), &self.body.fields[link.source]);
+        let layers = &self.body.fields[index].codec()?.layers;
+        let number = layers[link.list?..link.layer].iter().find_map(|layer| match layer {
+            Layer::Indexed(name) => Some(code!(#name)),
+            _ => None,
+        });
+        let (number, relate) =
+            (number.unwrap_or(code!(_)), self.relate(index, link, code!((*__item)))?);
+        let entries =
+            if link.place.index.is_some() { code!(#table.len()) } else { code!(usize::MAX) };
+        let grow = (link.place.index.is_some() && source.member.is_none() && is_named(&source.ty, "Vec")).then(|| {
+            code!(at source.span() => #table.resize_with(__items.len().max(#entries), __p::Default::default);)
+        });
+        let guess: Vec<_> = guess(index, link).into_iter().collect();
+        Some(code! {
+            #(let mut #guess = <__p::Guesses as __p::Default>::default();)*
+            if let __p::Some(__items) = #items {
+                #grow
+                for (#number, __item) in __items.iter().enumerate().take(#entries) {
+                    #(let __guesses = &mut #guess;)*
+                    #relate
+                    #(__guesses.push(#guess, __writer)?;)*
+                }
+            }
+        })
+    }
+
+    /// Computes the source of `link` from `value`.
+    fn relate(&self, index: usize, link: &Link, value: TokenStream) -> Option<TokenStream> {
+        let codec = self.body.fields[index].codec()?;
+        let emitter = Emitter { scope: self.scope, codec, field: None };
+        let (source, guess) =
+            (link.place.within(&numbered("field", link.source)), guess(index, link));
+        // What a field that only the wire has was before does not matter.
+        let allowed = if self.body.fields[link.source].member.is_some() {
+            code!(__writer.computes())
+        } else {
+            code!(true)
         };
+        let contents =
+            self.contents(index, &codec.layers[link.list.unwrap_or(0)..link.layer], &value);
         let inner = |call: TokenStream| self.scope.with(codec.exprs(0), index, call);
-        let code = match &link.relation {
+        Some(match &link.relation {
             Relation::Flag { present } => {
                 code!(if #allowed { #source = #value.is_some() == #present; })
             }
@@ -213,8 +263,7 @@ impl<'c> Solver<'c> {
                 code!(__writer.guess()),
                 self.solve(index, link, formula, &source, false)?,
             ),
-        };
-        Some(Task { target: link.source, exprs: codec.exprs(0), is_link: true, code })
+        })
     }
 
     /// Sets `source` so that `formula` comes to `__result`. A stored value that does so already is kept.
@@ -243,12 +292,12 @@ impl<'c> Solver<'c> {
             code!(if #wrong { __p::Some(#solution) } else { __p::None }),
         );
         Some(code! {
-                    let __solution = #solution;
-                    if let __p::Some(__solution) = __solution {
-                        #recomputed
-        __writer.solve(#label, &mut #source, __solution)?;
-                    }
-                })
+            let __solution = #solution;
+            if let __p::Some(__solution) = __solution {
+                #recomputed
+                __writer.solve(#label, &mut #source, __solution)?;
+            }
+        })
     }
 }
 

@@ -137,7 +137,7 @@ impl Body {
             {
                 let name = &field.name;
                 let advice = format!(
-                    "use it in a later field's `len`, `count`, `tag`, `when` or `at`, give it a `value`, or call it `_{name}` to write its default"
+                    "make it the one unknown of a later field's `len`, `count`, `tag`, `when` or `at` (a call or `context` hides it), give it a `value`, or call it `_{name}` to write its default"
                 );
                 mistakes.at(name, format!("nothing computes `{name}` for writing: {advice}"));
             }

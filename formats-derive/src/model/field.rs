@@ -252,6 +252,7 @@ impl Field {
 
 /// The index of the field that `expr` names.
 pub fn named(fields: &[Field], expr: &Expr) -> Option<usize> {
-    let place = Place::of(expr).filter(|place| place.members.is_empty())?;
+    let place =
+        Place::of(expr).filter(|place| place.members.is_empty() && place.index.is_none())?;
     fields.iter().position(|field| field.name == place.root)
 }

@@ -136,7 +136,13 @@ impl Term {
     fn amount(&self) -> TokenStream {
         match self {
             Self::Literal(number) => code!(__p::Amount::new(#number)),
-            Self::Operand(expr) => code!(at expr.span() => __p::Number::amount(&(#expr))),
+            Self::Operand(expr) => match Place::of(expr) {
+                // The input may state a list longer than its table.
+                Some(Place { root, index: Some(index), members }) => {
+                    code!(at expr.span() => #root.get(#index).map_or(__p::Amount::NONE, |__entry| __p::Number::amount(&(*__entry) #(.#members)*)))
+                }
+                _ => code!(at expr.span() => __p::Number::amount(&(#expr))),
+            },
             Self::PowerOfTwo(exponent) => {
                 let exponent = exponent.amount();
                 code!(#exponent.power_of_two())
@@ -160,6 +166,9 @@ impl Term {
     fn solve(&self, unknown: &str, result: TokenStream, at_least: bool) -> Option<TokenStream> {
         let (left, operator, right) = match self {
             Self::Operand(_) => return self.uses(unknown).then_some(result),
+            Self::PowerOfTwo(exponent) => {
+                return exponent.solve(unknown, code!(#result.exponent()), at_least);
+            }
             Self::Binary(left, operator, right) if left.uses(unknown) != right.uses(unknown) => {
                 (left, operator, right)
             }

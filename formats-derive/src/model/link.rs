@@ -4,11 +4,11 @@ use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::{BinOp, Expr, UnOp};
 
-use super::codec::{Extent, Layer, Leaf};
+use super::codec::{Codec, Extent, Layer, Leaf};
 use super::field::{Field, Role};
 use super::formula::Formula;
 use super::mentions::Place;
-use super::types::{bare_expr, integer_literal};
+use super::types::{bare_expr, integer_literal, is_table};
 
 pub struct Link {
     /// The index of the field that is computed, or that holds the one that is.
@@ -16,6 +16,8 @@ pub struct Link {
     pub place: Place,
     /// The index of the layer that declares the relation.
     pub layer: usize,
+    /// For a relation of each item, the index of the list's layer.
+    pub list: Option<usize>,
     pub relation: Relation,
 }
 
@@ -45,8 +47,8 @@ pub fn link(fields: &mut [Field]) {
     let mut claimed = Vec::new();
     for index in 0..fields.len() {
         let (earlier, rest) = fields.split_at_mut(index);
-        rest[0].links =
-            Linker { earlier, claimed: &mut claimed, links: Vec::new() }.links_of(&rest[0]);
+        rest[0].links = Linker { earlier, claimed: &mut claimed, list: None, links: Vec::new() }
+            .links_of(&rest[0]);
         let sized_by_data =
             rest[0].links.iter().any(|link| matches!(link.relation, Relation::Len { .. }));
         if let (Role::Data { codec, .. }, true) = (&mut rest[0].role, sized_by_data)
@@ -57,11 +59,33 @@ pub fn link(fields: &mut [Field]) {
             *room = None;
         }
     }
+    // Items come last, since an empty list says nothing.
+    for index in 0..fields.len() {
+        let (earlier, rest) = fields.split_at_mut(index);
+        if let Some(list) = rest[0].codec().and_then(visible_items) {
+            let linker =
+                Linker { earlier, claimed: &mut claimed, list: Some(list), links: Vec::new() };
+            let links = linker.links_of(&rest[0]);
+            rest[0].links.extend(links);
+        }
+    }
+}
+
+/// Whether the field's own value is out of sight inside `layer`.
+fn hides_value(layer: &Layer) -> bool {
+    matches!(layer, Layer::Peek | Layer::List { .. } | Layer::Convert { .. })
+}
+
+/// The index of the list's layer, if the writer can go through the items beforehand.
+fn visible_items(codec: &Codec) -> Option<usize> {
+    let index = codec.layers.iter().position(hides_value)?;
+    matches!(&codec.layers[index], Layer::List { ty, .. } if is_table(ty)).then_some(index)
 }
 
 struct Linker<'l> {
     earlier: &'l [Field],
     claimed: &'l mut Vec<String>,
+    list: Option<usize>,
     links: Vec<Link>,
 }
 
@@ -69,7 +93,9 @@ impl Linker<'_> {
     fn links_of(mut self, field: &Field) -> Vec<Link> {
         let Some(codec) = field.codec() else { return Vec::new() };
         let is_target = codec.layers.iter().any(|layer| matches!(layer, Layer::At { .. }));
-        for (index, layer) in codec.layers.iter().enumerate() {
+        for (index, layer) in
+            codec.layers.iter().enumerate().skip(self.list.map_or(0, |list| list + 1))
+        {
             match layer {
                 Layer::When(condition) => self.condition(index, condition, is_target),
                 Layer::At { position, .. } => {
@@ -85,12 +111,11 @@ impl Linker<'_> {
                 }
                 _ => {}
             }
-            // Inside these the field's own value is out of sight.
-            if matches!(layer, Layer::Peek | Layer::List { .. } | Layer::Convert { .. }) {
+            if hides_value(layer) {
                 return self.links;
             }
         }
-        if let Leaf::Untagged { tag, .. } = &codec.leaf {
+        if let (Leaf::Untagged { tag, .. }, None) = (&codec.leaf, self.list) {
             self.claim(codec.layers.len(), Place::of(tag), "", Relation::Tag);
         }
         self.links
@@ -149,15 +174,22 @@ impl Linker<'_> {
         else {
             return;
         };
+        // Items can agree on one count. For anything else each needs its own entry in a table.
+        if self.list.is_some() && place.index.is_none() && !matches!(relation, Relation::Count(_)) {
+            return;
+        }
         let claim = place.label() + part;
         if !self.claimed.contains(&claim) && !self.claimed.contains(&place.label()) {
             self.claimed.push(claim);
-            self.links.push(Link { source, place, layer, relation });
+            self.links.push(Link { source, place, layer, list: self.list, relation });
         }
     }
 
     /// The field that holds `place`, if the writer is free to change it.
     fn source(&self, place: &Place) -> Option<usize> {
-        self.earlier.iter().position(|field| field.name == place.root && field.is_free())
+        self.earlier.iter().position(|field| {
+            let reachable = place.index.is_none() || self.list.is_some() && is_table(&field.ty);
+            field.name == place.root && field.is_free() && reachable
+        })
     }
 }

@@ -100,7 +100,7 @@ pub fn typed_constant(expr: Expr, attrs: &Attrs) -> Expr {
         attrs.mistakes.at(
             number,
             format!(
-                "give this number a type, which sets its size: `{number}_u8` or `{number}_u32`"
+                "give this number a type, which sets its size: `{number}_u8`, `{number}_u16` or wider"
             ),
         );
     }
@@ -179,7 +179,7 @@ impl Resolver<'_, '_> {
             (None, Some(target)) => {
                 // In `base + offset` it is the offset that is zero, and that is written last.
                 let position = Formula::new(target.expr());
-                let offset = position.places().pop().map_or(position.expr.to_token_stream(), |Place { root, members }| code!(#root #(.#members)*));
+                let offset = position.places().pop().map_or(position.expr.to_token_stream(), |place| place.within(&place.root));
                 self.layers.push(Layer::When(parse_quote!((#offset) != 0)));
             }
             (None, None) if self.attrs.has(&[Key::Rest]) => {
@@ -275,8 +275,8 @@ impl Resolver<'_, '_> {
             }
             (None, Some(ListType::Array { .. })) => return None,
             (None, None) if !about_items => return None,
-            (None, list) => match (&region.len, &region.fill) {
-                (_, Some(fill)) if matches!(list, Some(ListType::ByteString)) => {
+            (None, _) => match (&region.len, &region.fill) {
+                (_, Some(fill)) if !self.attrs.has(&[Key::Bits, Key::Vbr]) => {
                     Extent::Trimmed(fill.clone())
                 }
                 (Some(_), _) => Extent::ToEnd,

@@ -43,6 +43,11 @@ pub fn is_named(ty: &Type, name: &str) -> bool {
     standard(ty).is_some_and(|(found, _)| found == name)
 }
 
+/// Whether it is a list whose items can be reached and changed by their index.
+pub fn is_table(ty: &Type) -> bool {
+    is_named(ty, "Vec") || matches!(bare(ty), Type::Array(_))
+}
+
 pub fn integer_bits(name: &str) -> Option<u64> {
     name.strip_prefix(['u', 'i'])?.parse().ok().filter(|bits| [8, 16, 32, 64, 128].contains(bits))
 }

@@ -108,7 +108,7 @@ fn find(haystack: &[u8], needle: &[u8], backward: bool) -> Option<usize> {
     }
 }
 
-/// `padded` on bytes and text: all of the region but the fill at its end.
+/// `padded` on a list: all of the region but the fill at its end.
 pub struct Trimmed {
     pub(crate) fill: u8,
     padding: usize,
@@ -142,6 +142,7 @@ impl<T> Extent<T> for Trimmed {
 
     #[inline]
     fn check(&mut self, written: Written<'_, T>, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        writer.require_boundary()?;
         let start = writer.offset().saturating_sub(written.bits / 8);
         if written.last
             && writer
@@ -173,6 +174,11 @@ pub fn until<T, F: FnMut(&T) -> bool, const BEFORE: bool>(ends: F) -> Until<T, F
 impl<T, F: FnMut(&T) -> bool, const BEFORE: bool> Extent<T> for Until<T, F, BEFORE> {
     const JUDGES: bool = true;
     const LOOKS_AHEAD: bool = BEFORE;
+
+    #[inline(always)]
+    fn ends(&mut self, reader: &mut Reader<'_, impl Mode>) -> Result<bool> {
+        Ok(BEFORE && reader.at_region_end())
+    }
 
     #[inline(always)]
     fn ends_with(&mut self, item: &T) -> bool {

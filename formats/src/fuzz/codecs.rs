@@ -25,17 +25,18 @@ macro_rules! plain {
                 T::SIZE
             }
 
-            fn starts_with(&mut self, value: &T, bytes: &[u8]) -> bool {
+            fn written(&mut self, value: &T, order: ByteOrder) -> Option<Vec<u8>> {
                 // A context with anything in it might be changed by a trial write.
-                size_of::<C>() == 0 && [ByteOrder::Big, ByteOrder::Little].into_iter().any(|order| {
-                    let mut written = Vec::new();
-                    let result = Writer::run(&mut written, |writer| {
-                        writer.set_byte_order(order);
-                        writer.set_bit_order(BitOrder::MsbFirst);
-                        value.write(writer, &mut self.0)
-                    });
-                    result.is_ok() && (written.starts_with(bytes) || bytes.starts_with(&written))
-                })
+                if size_of::<C>() != 0 {
+                    return None;
+                }
+                let mut bytes = Vec::new();
+                let result = Writer::run(&mut bytes, |writer| {
+                    writer.set_byte_order(order);
+                    writer.set_bit_order(BitOrder::MsbFirst);
+                    value.write(writer, &mut self.0)
+                });
+                result.is_ok().then_some(bytes)
             }
         }
     )*};
@@ -74,12 +75,8 @@ codecs! {
     [T, C: GenerateField<'a, T>] IfAnyLeft<C> => Option<T>, |this, source| perhaps(&mut this.0, source);
     [T, P, C: GenerateField<'a, T>] Nullable<P, C> => Option<T>, |this, source| perhaps(&mut this.0, source);
 
-    [T, C: GenerateField<'a, T>] Len<C> => T, |this, source| {
-        source.room = Some(this.len.get().filter(|len| *len <= super::lists::LONGEST)?);
-        let value = this.inner.generate(source);
-        source.room = None;
-        value
-    };
+    [T, C: GenerateField<'a, T>] Len<C> => T,
+        |this, source| source.filling(this.len.get().filter(|len| *len <= super::lists::LONGEST)?, &mut this.inner);
     [T, P, C: GenerateField<'a, T>] LenPrefix<P, C> => T, |this, source| source.nested(|source| this.inner.generate(source));
     [T, C: GenerateField<'a, T>] At<C> => T, |this, source| source.nested(|source| this.inner.generate(source));
     [T, P, C: GenerateField<'a, T>] Pointer<P, C> => T, |this, source| source.nested(|source| this.inner.generate(source));

@@ -36,6 +36,14 @@ fn fitting(bits: Option<usize>, item: Size) -> Option<usize> {
     bits?.checked_div(item as usize)
 }
 
+/// Whether `item` is known to be written as something that starts with `bytes`.
+fn starts_with<'a, T>(codec: &mut impl GenerateField<'a, T>, item: &T, bytes: &[u8]) -> bool {
+    let mut trials = [ByteOrder::Big, ByteOrder::Little]
+        .into_iter()
+        .filter_map(|order| codec.written(item, order));
+    trials.any(|written| written.starts_with(bytes) || bytes.starts_with(&written))
+}
+
 fn any_up_to(room: Option<usize>, item: Size, source: &mut Source<'_>) -> usize {
     match fitting(room.map(|room| room * 8), item) {
         Some(most) if source.flip() => most - source.len(most),
@@ -60,7 +68,11 @@ impl<T, P> GenerateExtent<T> for CountPrefix<P> {
 
 impl<T> GenerateExtent<T> for ToEnd {
     fn count(&mut self, item: Size, room: Option<usize>, source: &mut Source<'_>) -> Option<usize> {
-        Some(fitting(room.map(|room| room * 8), item).unwrap_or_else(|| source.len(usize::MAX)))
+        let count =
+            fitting(room.map(|room| room * 8), item).unwrap_or_else(|| source.len(usize::MAX));
+        let shortfall = core::mem::take(&mut source.shortfall);
+        let change = fitting(Some(shortfall.unsigned_abs() * 8), item).unwrap_or(0);
+        Some(if shortfall < 0 { count.saturating_sub(change) } else { count + change })
     }
 }
 
@@ -79,7 +91,7 @@ impl<T, K: Constant> GenerateExtent<T> for Terminator<K> {
     fn allows<'a>(&mut self, item: &T, _: bool, codec: &mut impl GenerateField<'a, T>) -> bool {
         self.constant
             .bytes(Some(ByteOrder::Big))
-            .is_some_and(|bytes| !codec.starts_with(item, bytes.as_ref()))
+            .is_some_and(|bytes| !starts_with(codec, item, bytes.as_ref()))
     }
 }
 
@@ -89,7 +101,7 @@ impl<T> GenerateExtent<T> for Trimmed {
     }
 
     fn allows<'a>(&mut self, item: &T, last: bool, codec: &mut impl GenerateField<'a, T>) -> bool {
-        !(last && codec.starts_with(item, &[self.fill]))
+        !(last && starts_with(codec, item, &[self.fill]))
     }
 }
 

@@ -52,10 +52,10 @@ pub trait GenerateField<'a, T> {
         crate::Size::Variable
     }
 
-    /// Whether `value` is known to be written as something that starts with `bytes`.
+    /// The bytes of `value`, if a trial write can tell them.
     #[doc(hidden)]
-    fn starts_with(&mut self, _value: &T, _bytes: &[u8]) -> bool {
-        false
+    fn written(&mut self, _value: &T, _: crate::ByteOrder) -> Option<alloc::vec::Vec<u8>> {
+        None
     }
 }
 

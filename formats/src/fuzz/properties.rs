@@ -5,7 +5,7 @@ use core::fmt::Debug;
 
 use super::{Arena, Generate, Source};
 use crate::inspect::Inspector;
-use crate::{Error, ErrorKind, Reader, Result, Writer};
+use crate::{Error, ErrorKind, Limits, Reader, Result, Writer};
 
 /// A valid value and its bytes, made from a fuzzer's `entropy`.
 ///
@@ -172,7 +172,9 @@ fn check_input<'a, T: Generate<'a, C> + PartialEq + Debug, C: Clone>(
     source: &mut Source<'a>,
     context: &C,
 ) {
-    let mut reader = Reader::new(bytes);
+    // Items of no width run until this limit, which by default takes too long for a fuzzer.
+    let start = Reader::new(bytes).with_limits(Limits { expansion: 4, ..Limits::DEFAULT });
+    let mut reader = start.clone();
     let read = reader.read_with::<T, C>(context.clone());
     let inspector = Inspector::new(|field| {
         assert!(
@@ -180,7 +182,7 @@ fn check_input<'a, T: Generate<'a, C> + PartialEq + Debug, C: Clone>(
             "{field:?} lies outside {bytes:02x?}"
         );
     });
-    let watched = inspector.watch(Reader::new(bytes)).read_with::<T, C>(context.clone());
+    let watched = inspector.watch(start).read_with::<T, C>(context.clone());
     let outcome =
         |result: &Result<T>| result.as_ref().err().map(|error| (error.kind(), error.offset()));
     // Looking ahead for a dump spends a little more of the limits.

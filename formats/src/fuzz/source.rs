@@ -6,8 +6,8 @@ use core::cell::OnceCell;
 use core::ops::RangeInclusive;
 
 use super::{Generate, GenerateField};
-use crate::Integer;
 use crate::integer::{extend, fits};
+use crate::{ByteOrder, Integer};
 
 /// Holds the bytes that generated values borrow, until it is dropped.
 ///
@@ -62,6 +62,8 @@ pub struct Source<'a> {
     depth: u32,
     /// The size of the region that is being filled, if one is stated.
     pub(super) room: Option<usize>,
+    /// How many bytes the region's last list must gain to fill it.
+    pub(super) shortfall: isize,
     bias: Bias,
 }
 
@@ -87,6 +89,7 @@ impl<'a> Source<'a> {
             patience: 4096,
             depth: 0,
             room: None,
+            shortfall: 0,
             bias: Bias::default(),
         };
         source.entropy = source.keep(entropy.into());
@@ -236,12 +239,32 @@ impl<'a> Source<'a> {
         const DEEPEST: u32 = 16;
         (self.depth, self.fuel) = (self.depth + 1, self.fuel.saturating_sub(1));
         self.room = None;
+        let shortfall = core::mem::take(&mut self.shortfall);
         let value = if self.depth <= DEEPEST && (self.fuel > 0 || self.depth <= DEEPEST / 2) {
             make(self)
         } else {
             None
         };
-        self.depth -= 1;
+        (self.depth, self.shortfall) = (self.depth - 1, shortfall);
+        value
+    }
+
+    /// Makes a value for a region of `room` bytes. If it comes out another size, the same choices
+    /// are made again, and a list that goes to the end takes up the difference.
+    pub(super) fn filling<T>(
+        &mut self,
+        room: usize,
+        codec: &mut impl GenerateField<'a, T>,
+    ) -> Option<T> {
+        let start = Self { room: Some(room), shortfall: 0, ..*self };
+        let outer = core::mem::replace(self, Self { ..start }).shortfall;
+        let mut value = codec.generate(self);
+        let written = value.as_ref().and_then(|value| codec.written(value, ByteOrder::Big));
+        if let Some(len) = written.map(|bytes| bytes.len()).filter(|len| *len != room) {
+            *self = Self { shortfall: room as isize - len as isize, ..start };
+            value = codec.generate(self);
+        }
+        (self.room, self.shortfall) = (None, outer);
         value
     }
 

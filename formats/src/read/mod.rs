@@ -244,6 +244,12 @@ impl<'a, M: Mode> Reader<'a, M> {
         Ok(empty)
     }
 
+    /// Whether a stated length ends here, as opposed to the input.
+    #[inline(always)]
+    pub(crate) fn at_region_end(&self) -> bool {
+        self.state.edge == Edge::Region && self.state.rest.is_empty()
+    }
+
     /// The whole bytes that are neither read nor before the target of an offset.
     #[inline(always)]
     pub fn remainder(&self) -> &'a [u8] {

@@ -9,7 +9,9 @@
 use super::plan::Plan;
 use super::{Counter, Purpose, Sink, State, Writer};
 use crate::amount::{Amount, Number};
+use crate::checksum::Digest;
 use crate::codec::WriteField;
+use crate::stack::Stack;
 use crate::{Error, ErrorKind, Result};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,6 +31,30 @@ impl Guess {
     pub fn amount(self) -> Amount {
         self.value.amount()
     }
+}
+
+/// A guess for each item of a list that has one.
+pub struct Guesses(Stack<Option<Guess>, 16>);
+
+impl Default for Guesses {
+    fn default() -> Self {
+        Self(Stack::new(None))
+    }
+}
+
+impl Guesses {
+    pub fn push(&mut self, guess: Option<Guess>, writer: &Writer<'_, impl Sink>) -> Result<()> {
+        self.0.extend([guess].into_iter()).map_err(|_| too_many(writer.offset()))
+    }
+
+    pub fn of(&self, item: usize) -> Option<Guess> {
+        *self.0.items().get(item)?
+    }
+}
+
+#[cold]
+fn too_many(offset: u64) -> Error {
+    crate::misuse::error("this many computed fields need the `alloc` feature", offset)
 }
 
 impl<S: Sink> Writer<'_, S> {
@@ -130,11 +156,26 @@ impl<S: Sink> Writer<'_, S> {
         self.state.guessing = true;
         match self.plan.correct(index, actual) {
             Ok(()) => Ok(()),
-            Err(_) => Err(crate::misuse::error(
-                "this many computed fields need the `alloc` feature",
-                self.offset(),
-            )),
+            Err(_) => Err(too_many(self.offset())),
         }
+    }
+
+    /// A guess for each word of a checksum or a position: the first of them, and what they spell.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn guess_digest<T: Digest>(&mut self) -> (Guess, T) {
+        let first = self.guess();
+        (first, T::from_words(|word| if word == 0 { first.value } else { self.guess().value }))
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn settle_digest<T: Digest>(&mut self, first: Guess, actual: Option<T>) -> Result<()> {
+        let (Some(first), Some(actual)) = (first.index, actual) else { return Ok(()) };
+        (first..).zip(actual.words()).try_for_each(|(index, word)| {
+            let value = self.plan.correction(index).unwrap_or(0);
+            self.settle(Guess { index: Some(index), value }, word)
+        })
     }
 
     /// Fails with `error`, unless a wrong guess may be to blame or the caller asked for wrong output.

@@ -10,7 +10,7 @@ mod run;
 mod scope;
 mod sink;
 
-pub use guess::Guess;
+pub use guess::{Guess, Guesses};
 pub use run::Run;
 pub use scope::Placement;
 pub use sink::Sink;

@@ -5,6 +5,7 @@ mod bits;
 mod design;
 mod differential;
 mod errors;
+mod layouts;
 mod limits;
 mod names;
 mod offsets;
@@ -12,6 +13,7 @@ mod reflection;
 mod refusals;
 mod requests;
 mod streams;
+mod tables;
 
 use formats::{Error, ErrorKind};
 
