@@ -23,3 +23,20 @@ pub fn sample_path(name: &str) -> PathBuf {
 pub fn sample(name: &str) -> Vec<u8> {
     std::fs::read(sample_path(name)).unwrap_or_else(|error| panic!("samples/{name}: {error}"))
 }
+
+/// The examples of the pages that no published crate includes.
+#[cfg(doctest)]
+mod pages {
+    #[doc = include_str!("../../README.md")]
+    struct Readme;
+    #[doc = include_str!("../../docs/limits.md")]
+    struct Limits;
+    #[doc = include_str!("../../docs/formats/cif.md")]
+    struct Cif;
+    #[doc = include_str!("../../docs/formats/dumpalloc.md")]
+    struct Dumpalloc;
+    #[doc = include_str!("../../docs/formats/lispbm.md")]
+    struct LispBm;
+    #[doc = include_str!("../../docs/formats/squeeze.md")]
+    struct Squeeze;
+}
