@@ -11,6 +11,7 @@ use crate::model::codec::{
 };
 use crate::model::formula::Formula;
 use crate::model::link::{Link, Relation};
+use crate::model::mentions::Place;
 
 pub struct Emitter<'c> {
     pub scope: Scope<'c>,
@@ -86,7 +87,10 @@ impl<'c> Emitter<'c> {
             }
             Layer::Turned(Direction::Backward) => code!(at span => __p::FromEnd(#inner)),
             Layer::Turned(Direction::Forward) => code!(at span => __p::FromStart(#inner)),
-            Layer::When(condition) => code!(at span => __p::When(#condition, #inner)),
+            Layer::When(condition) => {
+                let past_table = self.past_table(index);
+                code!(at span => __p::When(#past_table #condition, #inner))
+            }
             Layer::WhenOr { condition, default } => {
                 let default = default
                     .as_ref()
@@ -136,6 +140,23 @@ impl<'c> Emitter<'c> {
             }
             Layer::Indexed(name) => code!(at span => __p::Indexed::new(|#name: usize| #inner)),
         }
+    }
+
+    /// An item with no entry in its table of offsets counts as present, for `at` to refuse.
+    fn past_table(&self, first: usize) -> TokenStream {
+        let own = self.codec.layers[first..].iter();
+        let places =
+            own.take_while(|layer| !matches!(layer, Layer::List { .. })).flat_map(|layer| {
+                match layer {
+                    Layer::At { position, .. } => position.places(),
+                    _ => Vec::new(),
+                }
+            });
+        places
+            .filter_map(|Place { root, index, .. }| {
+                index.map(|index| code!(#index >= #root.len() ||))
+            })
+            .collect()
     }
 
     fn conversion(

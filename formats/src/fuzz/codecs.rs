@@ -67,7 +67,6 @@ codecs! {
 
     [T: Generate<'a, C> + Tagged<Tag = Tag>, Tag: PartialEq, C] Untagged<Tag, C> => T,
         |this, source| source.attempt(|source| T::generate(source, &mut this.1).filter(|value| value.tag() == this.0));
-    [T, C: GenerateField<'a, T>, F: FnMut(usize) -> C] Indexed<F> => T, |this, source| this.next().generate(source);
 
     [T, C: GenerateField<'a, T>] When<C> => Option<T>, |this, source| if this.0 { this.1.generate(source).map(Some) } else { Some(None) };
     [T: Clone, C: GenerateField<'a, T>] WhenOr<T, C> => T, |this, source| if this.0 { this.2.generate(source) } else { Some(this.1.clone()) };
@@ -85,6 +84,16 @@ codecs! {
         |this, source| source.attempt(|source| this.0.generate(source)?.try_into().ok()), size |this| this.0.size();
     [T, W, O: Outcome<T>, F: FnMut(W) -> O, C: GenerateField<'a, W>] Map<W, F, C> => T,
         |this, source| source.attempt(|source| (this.convert)(this.inner.generate(source)?).into_result(0).ok()), size |this| this.inner.size();
+}
+
+impl<'a, T, C: GenerateField<'a, T>, F: FnMut(usize) -> C> GenerateField<'a, T> for Indexed<F> {
+    fn generate(&mut self, source: &mut Source<'a>) -> Option<T> {
+        self.next().generate(source)
+    }
+
+    fn seek(&mut self, index: usize) {
+        self.index = index;
+    }
 }
 
 fn perhaps<'a, T>(

@@ -145,13 +145,12 @@ impl<'a, T, C: GenerateField<'a, T>> GenerateList<'a, C> for Vec<T> {
         source: &mut Source<'a>,
     ) -> Option<Self> {
         let count = extent.count(codec.size(), source.room.take(), source)?;
-        let mut item = |last, source: &mut Source<'a>| {
-            codec.generate(source).filter(|item| extent.allows(item, last, codec))
+        let mut item = |index, source: &mut Source<'a>| {
+            codec.seek(index);
+            codec.generate(source).filter(|item| extent.allows(item, index + 1 == count, codec))
         };
-        (1..=count)
-            .map(|number| {
-                source.nested(|source| source.attempt(|source| item(number == count, source)))
-            })
+        (0..count)
+            .map(|index| source.nested(|source| source.attempt(|source| item(index, source))))
             .collect()
     }
 }

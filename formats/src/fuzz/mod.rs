@@ -52,6 +52,10 @@ pub trait GenerateField<'a, T> {
         crate::Size::Variable
     }
 
+    /// Says which item of a list comes next, since one may be tried several times.
+    #[doc(hidden)]
+    fn seek(&mut self, _index: usize) {}
+
     /// The bytes of `value`, if a trial write can tell them.
     #[doc(hidden)]
     fn written(&mut self, _value: &T, _: crate::ByteOrder) -> Option<alloc::vec::Vec<u8>> {

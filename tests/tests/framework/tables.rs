@@ -55,6 +55,15 @@ fn a_list_longer_than_its_table_is_an_error() {
 
     assert_eq!(fault(Parts::decode(b"\x01\x02ab")), (ErrorKind::OutOfRange, 3, "parts[1]".into()));
     assert_eq!(fault(Parts { sizes: [1], parts: vec![b"a", b"b"] }.encode()).2, "parts[1]");
+
+    #[derive(Debug, Decode)]
+    struct Sparse {
+        _offsets: [u8; 1],
+        #[format(count_prefix = u8, each(at = _offsets[index]))]
+        _parts: Vec<Option<u8>>,
+    }
+
+    assert_eq!(fault(Sparse::decode(&[0, 2])), (ErrorKind::OutOfRange, 2, "_parts[1]".into()));
 }
 
 #[test]
