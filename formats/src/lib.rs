@@ -94,7 +94,7 @@ pub use owned::IntoOwned;
 pub use read::{Backward, Forward, Mark, Mode, Operands, Reader, Records};
 pub use seq::{Seq, SeqIter};
 pub use size::Size;
-pub use tagged::Tagged;
+pub use tagged::{DecodeVariant, EncodeVariant, Tagged};
 pub use write::{Sink, Writer};
 
 use inspect::Value;

@@ -30,14 +30,51 @@ pub trait Tagged {
     fn tag(&self) -> Self::Tag;
 }
 
+impl<'a, M: Mode> Reader<'a, M> {
+    /// Reads the fields of the variant that `tag` names, for a tag that is stored elsewhere.
+    ///
+    /// ```
+    /// #[derive(Debug, PartialEq, formats::Decode)]
+    /// #[repr(u8)]
+    /// enum Shape {
+    ///     Circle { radius: u8 } = 7,
+    /// }
+    ///
+    /// let shape: Shape = formats::Reader::new(&[1]).read_untagged(7)?;
+    /// assert_eq!(shape, Shape::Circle { radius: 1 });
+    /// # Ok::<(), formats::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If no variant has this tag, or the next bytes are not its fields.
+    #[inline(always)]
+    pub fn read_untagged<T: DecodeVariant<'a, ()>>(&mut self, tag: T::Tag) -> Result<T> {
+        T::read_variant(self, &mut (), Some(tag))
+    }
+}
+
+impl<S: Sink> Writer<'_, S> {
+    /// Writes the fields of an enum's variant without its tag.
+    ///
+    /// # Errors
+    /// If they would not read back.
+    #[inline(always)]
+    pub fn write_untagged(&mut self, value: &impl EncodeVariant<()>) -> Result<()> {
+        value.write_variant(self, &mut (), TagPlace::Elsewhere)
+    }
+}
+
+/// An enum that [`Reader::read_untagged`] can read. Deriving `Decode` implements this.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be read from a tag with the context `{C}`",
     note = "`tag = ...` goes on a field whose type is an enum with a `tag_type`"
 )]
 pub trait DecodeVariant<'a, C>: Sized {
+    /// The `tag_type`.
     type Tag;
 
     /// Reads the variant that `tag` names, or with `None` its own tag first.
+    #[doc(hidden)]
     fn read_variant(
         reader: &mut Reader<'a, impl Mode>,
         context: &mut C,
@@ -45,7 +82,9 @@ pub trait DecodeVariant<'a, C>: Sized {
     ) -> Result<Self>;
 }
 
+/// An enum that [`Writer::write_untagged`] can write. Deriving `Encode` implements this.
 pub trait EncodeVariant<C> {
+    #[doc(hidden)]
     fn write_variant(
         &self,
         writer: &mut Writer<'_, impl Sink>,
