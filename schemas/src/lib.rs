@@ -38,6 +38,9 @@ pub mod dumpalloc;
 #[cfg(feature = "lispbm")]
 pub mod lispbm;
 
+#[cfg(feature = "sdkdb")]
+pub mod sdkdb;
+
 #[cfg(feature = "json")]
 #[allow(dead_code, reason = "each format uses only some of it")]
 mod json;

@@ -10,6 +10,8 @@ mod dumpalloc;
 
 mod lispbm;
 
+mod sdkdb;
+
 use anyhow::{Result, bail};
 use formats_schemas::Likelihood;
 
@@ -20,6 +22,8 @@ use crate::input::Input;
 /// Every format. Those that can be recognised from their first bytes come first.
 #[rustfmt::skip]
 pub const FORMATS: &[Registration] = &[
+    Registration::of::<sdkdb::SdkDatabase>(),
+
     Registration::of::<dumpalloc::Dumpalloc>(),
 
     Registration::of::<lispbm::LispBm>(),

@@ -1,0 +1,115 @@
+//! Apple's SDKDB.
+
+mod convert;
+mod find;
+mod lookup;
+
+use anyhow::{Context, Result, bail};
+use clap::Subcommand;
+use formats::inspect::Inspector;
+use formats::layout::Markdown;
+use formats::{Limits, Reader};
+use formats_schemas::Likelihood;
+use formats_schemas::sdkdb::{self, Sdkdb};
+
+use super::{Format, Visit};
+use crate::commands::document::Printer;
+use crate::input::Input;
+use crate::report;
+
+pub struct SdkDatabase;
+
+/// Apple's databases of an SDK's libraries and symbols
+#[derive(Subcommand)]
+pub enum Commands {
+    /// Print TAPI's JSON
+    #[command(
+        after_help = "Examples:\n  formats sdkdb export MacOSX.sdkdb > MacOSX.json\n  formats sdkdb export MacOSX.sdkdb --target arm64-apple-macos --library /usr/lib/libz.dylib"
+    )]
+    Export(convert::Export),
+    /// Write TAPI's JSON as bitcode, as release 1600 does
+    #[command(
+        after_help = "Example:\n  formats sdkdb import MacOSX.json -o MacOSX.sdkdb --options 12 --build-version 24A335"
+    )]
+    Import(convert::Import),
+    /// Show one library and those that it re-exports; status 1 if it is absent
+    #[command(
+        after_help = "Example:\n  formats sdkdb lookup MacOSX.sdkdb /usr/lib/libz.dylib --target arm64-apple-macos"
+    )]
+    Lookup(lookup::Arguments),
+    /// Show which libraries export a symbol, class or selector, and whether it is public
+    #[command(
+        after_help = "Examples:\n  formats sdkdb find MacOSX.sdkdb _inflate\n  formats sdkdb find MacOSX.sdkdb initWithFrame: --json"
+    )]
+    Find(find::Arguments),
+}
+
+impl Format for SdkDatabase {
+    const NAME: &'static str = "sdkdb";
+    const DOCUMENT_VERSION: u32 = 1;
+
+    type Options = ();
+    type Commands = Commands;
+    type Document = sdkdb::json::Document;
+
+    fn recognise(input: &mut Input) -> Result<Likelihood> {
+        Ok(match sdkdb::recognise(input.head(4)?) {
+            // It takes more to tell the JSON forms, and only text can be one.
+            Likelihood::No if may_be_json(input.bytes()) => sdkdb::recognise(input.head(4096)?),
+            known => known,
+        })
+    }
+
+    fn inspect(input: &mut Input, (): &(), inspector: &Inspector<Visit<'_>>) -> Result<()> {
+        input.load()?.parse(|bytes, limits| {
+            sdkdb::walk(&mut inspector.watch(Reader::new(bytes).with_limits(limits)))
+        })
+    }
+
+    fn check(input: &mut Input, (): &()) -> Result<()> {
+        let input = &*input.load()?;
+        input.parse(|bytes, limits| {
+            sdkdb::check(bytes, limits, |warning| report::warn(input.name(), warning))
+        })
+    }
+
+    fn decode(input: &mut Input, (): &(), printer: Printer) -> Result<()> {
+        // A line for each global, class and other item of a library.
+        printer.print(input.load()?.parse(sdkdb::json::decode)?, 6)
+    }
+
+    fn encode(document: Self::Document, input: &Input) -> Result<Vec<u8>> {
+        document.encode_within(input.limits()).with_context(|| input.name().to_owned())
+    }
+
+    fn layout() -> Markdown {
+        sdkdb::layout()
+    }
+
+    fn run(command: Commands, limits: Limits) -> Result<()> {
+        match command {
+            Commands::Export(arguments) => convert::export(&arguments, limits),
+            Commands::Import(arguments) => convert::import(&arguments, limits),
+            Commands::Lookup(arguments) => lookup::run(&arguments, limits),
+            Commands::Find(arguments) => find::run(&arguments, limits),
+        }
+    }
+}
+
+fn may_be_json(head: &[u8]) -> bool {
+    matches!(head, [b'{' | b' ' | b'\t' | b'\r' | b'\n' | 0 | 0xef | 0xfe | 0xff, ..])
+}
+
+/// Fails, with the targets that there are, unless `triple` names one of them.
+fn require_target(input: &Input, file: &Sdkdb, triple: &str) -> Result<()> {
+    const MOST_LISTED: usize = 32;
+    if !file.targets_for(triple).is_empty() {
+        return Ok(());
+    }
+    let listed = file.targets().take(MOST_LISTED).map(|target| target.triple().to_string());
+    let known = match file.targets().len() {
+        0 => "none".to_owned(),
+        _ => listed.collect::<Vec<_>>().join(", "),
+    };
+    bail!("{}: there is no target {triple} (it has {known})", input.name())
+}
