@@ -21,6 +21,8 @@ pub fn property(data: &[u8]) {
     });
 
     crate::lispbm::documents(data);
+
+    crate::sdkdb::documents(data);
 }
 
 /// The documents of small files.
@@ -52,6 +54,8 @@ pub fn seeds() -> Vec<Vec<u8>> {
             Limits::DEFAULT,
         )));
     }
+
+    seeds.extend(crate::sdkdb::document_seeds());
 
     seeds
 }

@@ -12,6 +12,8 @@ pub mod json;
 
 pub mod lispbm;
 
+pub mod sdkdb;
+
 use std::path::Path;
 
 use formats::inspect::{Field, Inspector};
@@ -32,6 +34,8 @@ macro_rules! for_each_target {
             dumpalloc
 
             lispbm
+
+            sdkdb
 
             json
         }

@@ -9,6 +9,8 @@ pub mod dumpalloc;
 
 pub mod lispbm;
 
+pub mod sdkdb;
+
 use std::path::PathBuf;
 
 /// The path of a file or folder in `samples/`.

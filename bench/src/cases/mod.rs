@@ -4,6 +4,7 @@ mod bits;
 mod cif;
 mod lispbm;
 mod records;
+mod sdkdb;
 mod squeeze;
 
 use crate::race::Outcome;
@@ -19,4 +20,6 @@ pub const ALL: &[Case] = &[
     ("squeeze-unpack", squeeze::unpack),
     ("squeeze-pack", squeeze::pack),
     ("lispbm-decode", lispbm::decode),
+    ("sdkdb-decode", sdkdb::decode),
+    ("sdkdb-lookup", sdkdb::lookup),
 ];

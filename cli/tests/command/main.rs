@@ -10,6 +10,8 @@ mod dumpalloc;
 
 mod lispbm;
 
+mod sdkdb;
+
 mod general;
 
 mod heap;

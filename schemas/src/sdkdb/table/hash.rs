@@ -96,3 +96,22 @@ fn pair(x: Word, y: Word) -> Word {
     const M: Word = Wrapping(0x9ddf_ea08_eb38_2d69);
     fold((y ^ fold((x ^ y) * M)) * M) * M
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn each_range_of_lengths_hashes_as_in_llvm() {
+        const FOUNDATION: &str = "/System/Library/Frameworks/Foundation.framework";
+        for (key, hash) in [
+            ("", 0x65b0_c5ec_c2c5_cc82),
+            ("a", 0xaeb6_f9d5_517c_61f8),
+            ("/usr/lib", 0x2078_9ba7_3f1c_fb56),
+            ("/usr/lib/x.dylib", 0xe0f9_49f3_9684_b658),
+            ("/usr/lib/libdemo.dylib", 0x5a15_272e_442d_e696),
+            (&[FOUNDATION, "/Foundation"].concat(), 0x7ab4_6955_a03b_d5d0),
+            (&[FOUNDATION, "/Versions/C/Foundation"].concat(), 0x5acb_c721_f970_0862),
+        ] {
+            assert_eq!(super::hash(key.as_bytes()), hash, "{key}");
+        }
+    }
+}
