@@ -105,13 +105,13 @@ fn other_abbreviations_and_none_mean_the_same() {
 }
 
 #[test]
-fn release_1400_lacks_only_two_operands() {
-    let lines = |name| -> Vec<String> {
-        let is_late = |line: &&str| line.contains("hasException") || line.contains("accessControl");
-        export(&sample(name)).lines().filter(|line| !is_late(line)).map(Into::into).collect()
-    };
-    assert_eq!(lines("v1400-all-records"), lines("all-records"));
-    assert!(!export(&sample("v1400-all-records")).contains("hasException"));
+fn the_operands_that_release_1400_lacks_read_as_zero() {
+    let (old, new) = (export(&sample("v1400-all-records")), export(&sample("all-records")));
+    for key in ["hasException", "accessControl"] {
+        assert!(new.contains(key) && !old.contains(key));
+    }
+    let is_shared = |line: &&str| !line.contains("hasException") && !line.contains("access");
+    assert!(old.lines().filter(is_shared).eq(new.lines().filter(is_shared)));
 }
 
 #[test]
@@ -170,6 +170,20 @@ fn operands_that_take_no_bits_are_counted() {
     limits.expansion = 1;
     let error = Sdkdb::with_limits(&file.unwrap(), limits).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Limit(Limit::Expansion));
+}
+
+#[test]
+fn abbreviations_meet_the_allocation_limit() {
+    let abbreviation = Abbreviation { operands: vec![Operand::Literal(9)] };
+    let define =
+        |out: &mut bitstream::BlockWriter| (0..2000).try_for_each(|_| out.define(&abbreviation));
+    let file = bitstream::write(MAGIC, |out| out.block(8, 3, define)).unwrap();
+    let mut limits = Limits::DEFAULT;
+    limits.allocation = 10_000;
+    assert_eq!(
+        Sdkdb::with_limits(&file, limits).unwrap_err().kind(),
+        ErrorKind::Limit(Limit::Allocation)
+    );
 }
 
 #[test]

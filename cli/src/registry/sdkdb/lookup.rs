@@ -27,33 +27,33 @@ pub struct Arguments {
 }
 
 #[derive(Serialize)]
-struct Answer {
-    libraries: Vec<Row>,
-    missing: Vec<String>,
+struct Answer<'l> {
+    libraries: Vec<Row<'l>>,
+    missing: &'l [Text<'l>],
 }
 
 #[derive(Serialize)]
-struct Row {
-    install_name: String,
-    target: String,
+struct Row<'l> {
+    install_name: &'l Text<'l>,
+    target: Text<'l>,
     r#type: &'static str,
     version: String,
-    reexports: Vec<String>,
+    reexports: &'l [Text<'l>],
     symbols: usize,
     classes: usize,
     categories: usize,
     protocols: usize,
 }
 
-impl Row {
-    fn new((target, library): &(Target, Library)) -> Self {
-        let binary = library.binary.clone().unwrap_or_default();
+impl<'l> Row<'l> {
+    fn new((target, library): &'l (Target<'l, 'l>, Library<'l>)) -> Self {
+        let binary = library.binary.as_ref();
         Self {
-            install_name: binary.install_name.to_string(),
-            target: target.triple().to_string(),
-            r#type: binary.file_type.name(),
-            version: binary.current_version.to_string(),
-            reexports: binary.reexports.iter().map(Text::to_string).collect(),
+            install_name: library.install_name(),
+            target: target.triple(),
+            r#type: binary.map(|binary| binary.file_type).unwrap_or_default().name(),
+            version: binary.map(|binary| binary.current_version).unwrap_or_default().to_string(),
+            reexports: binary.map_or(&[], |binary| &binary.reexports),
             symbols: library.globals.iter().filter(|global| global.is_exported()).count(),
             classes: library.classes.len(),
             categories: library.categories.len(),
@@ -82,8 +82,7 @@ pub fn run(arguments: &Arguments, limits: Limits) -> Result<()> {
     }
     let libraries: Vec<Row> = loaded.libraries.iter().map(Row::new).collect();
     if arguments.json {
-        let missing = loaded.missing.iter().map(Text::to_string).collect();
-        return json::print(&Answer { libraries, missing }, 2);
+        return json::print(&Answer { libraries, missing: &loaded.missing }, 2);
     }
     let mut table = Table::new([
         "type",
@@ -106,7 +105,7 @@ pub fn run(arguments: &Arguments, limits: Limits) -> Result<()> {
             classes,
             categories,
             protocols,
-            row.install_name,
+            row.install_name.to_string(),
         ]);
     }
     output::print(|out| Ok(table.print(out)?))

@@ -1,6 +1,7 @@
 //! Records as the file's own abbreviations describe them.
 
 use alloc::vec::Vec;
+use core::iter::repeat_n;
 
 use formats::codec::{ReadField, Vbr, WriteField};
 use formats::inspect::Value;
@@ -58,7 +59,11 @@ impl<'a> RawRecord<'a> {
                     return Err(error.with_found(count));
                 }
                 budget.spend_operands(count, start)?;
-                (0..count).try_for_each(|_| record.push(reader, each))?;
+                match constant(each) {
+                    // A dump has nothing to show for these, however many they are.
+                    Some(value) => record.operands.extend(repeat_n(value, count as usize)),
+                    None => (0..count).try_for_each(|_| record.push(reader, each))?,
+                }
             }
         }
         Ok(record)
@@ -127,6 +132,15 @@ impl<'a> RawRecord<'a> {
     }
 }
 
+/// The value of an operand that takes no bits.
+fn constant(operand: Operand) -> Option<u64> {
+    match operand {
+        Operand::Literal(value) => Some(value),
+        Operand::Encoded(Encoding::Fixed(0) | Encoding::Vbr(0)) => Some(0),
+        Operand::Encoded(_) => None,
+    }
+}
+
 fn read_operand(reader: &mut Reader<'_, impl Mode>, operand: Operand) -> Result<u64> {
     let mark = reader.mark();
     let value = match operand {
@@ -144,7 +158,7 @@ fn read_operand(reader: &mut Reader<'_, impl Mode>, operand: Operand) -> Result<
 fn write_operand(writer: &mut Writer<'_, impl Sink>, operand: Operand, value: u64) -> Result<()> {
     match operand {
         Operand::Literal(literal) if literal == value => Ok(()),
-        Operand::Encoded(Encoding::Fixed(width @ 0..) | Encoding::Vbr(width @ 0)) => {
+        Operand::Encoded(Encoding::Fixed(width) | Encoding::Vbr(width @ 0)) => {
             writer.bits(value, width)
         }
         Operand::Encoded(Encoding::Vbr(width)) => Vbr(width).write(&value, writer),

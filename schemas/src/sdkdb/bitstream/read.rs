@@ -7,7 +7,7 @@ use formats::inspect::Value;
 use formats::{BitOrder, Error, ErrorKind, Limits, Mode, Reader, Result};
 
 use super::wire::id;
-use super::{Abbreviation, BlockHeader, Budget, RawRecord, Records, Schema};
+use super::{Abbreviation, BlockHeader, Budget, Operand, RawRecord, Records, Schema};
 
 /// A file, with the abbreviations of its BLOCKINFO.
 #[derive(Debug)]
@@ -25,6 +25,13 @@ struct Defined {
     abbreviation: Abbreviation,
     /// The code of the record that is declared in just this way.
     declared: Option<u32>,
+}
+
+/// The abbreviations that a block defines for itself, and the bytes that they take.
+#[derive(Default)]
+struct Local {
+    defined: Vec<Defined>,
+    held: u64,
 }
 
 /// A block that has been found but not read.
@@ -152,7 +159,7 @@ impl<'a> Stream<'a> {
         budget: &Budget,
     ) -> Result<()> {
         (self.common, self.rare) = Default::default();
-        let mut selected = None;
+        let (mut selected, mut held) = (None, 0);
         loop {
             let position = reader.bit_offset();
             let unselected = || Error::invalid("no block is selected", position / 8);
@@ -163,7 +170,7 @@ impl<'a> Stream<'a> {
                 }
                 Some(id::DEFINE_ABBREVIATION) => {
                     let owner = selected.ok_or_else(unselected)?;
-                    let defined = self.define(reader, owner, budget)?;
+                    let defined = self.define(reader, owner, &mut held)?;
                     let list = self.common.get_mut(owner as usize);
                     list.unwrap_or_else(|| self.rare.entry(owner).or_default()).push(defined);
                 }
@@ -212,7 +219,7 @@ impl<'a> Stream<'a> {
         budget: &Budget,
         mut visit: impl FnMut(Entry<'_, 'a, R>, &mut Reader<'a, M>) -> Result<()>,
     ) -> Result<()> {
-        let (shared, mut local) = (self.shared(block.id), Vec::new());
+        let (shared, mut local) = (self.shared(block.id), Local::default());
         loop {
             let position = reader.bit_offset();
             let Some(id) = block.next_id(reader)? else { return Ok(()) };
@@ -244,19 +251,19 @@ impl<'a> Stream<'a> {
         reader: &mut Reader<'a, impl Mode>,
         id: u64,
         block: u32,
-        local: &mut Vec<Defined>,
+        local: &mut Local,
         budget: &Budget,
     ) -> Result<Unusual<'a, R>> {
         let (offset, shared) = (reader.offset(), self.shared(block));
         let abbreviation = match id {
             id::DEFINE_ABBREVIATION => {
-                local.push(self.define(reader, block, budget)?);
+                local.defined.push(self.define(reader, block, &mut local.held)?);
                 return Ok(Unusual::Definition);
             }
             id::UNABBREVIATED => None,
             _ => {
                 let index = (id - id::FIRST_DEFINED) as usize;
-                match shared.get(index).or_else(|| local.get(index - shared.len())) {
+                match shared.get(index).or_else(|| local.defined.get(index - shared.len())) {
                     None => return Err(undefined(id, offset)),
                     Some(Defined { declared: Some(code), .. }) => {
                         return reader.read_untagged(*code).map(Unusual::Record);
@@ -276,11 +283,12 @@ impl<'a> Stream<'a> {
         &self,
         reader: &mut Reader<'a, impl Mode>,
         block: u32,
-        budget: &Budget,
+        held: &mut u64,
     ) -> Result<Defined> {
         let abbreviation: Abbreviation = reader.within("Abbreviation", Reader::read)?;
-        let held = size_of::<Defined>() + size_of_val(abbreviation.operands.as_slice());
-        budget.spend(held as u64, reader.offset())?;
+        *held +=
+            (size_of::<Defined>() + abbreviation.operands.capacity() * size_of::<Operand>()) as u64;
+        self.limits.check_allocation(*held, reader.offset())?;
         Ok(Defined { declared: self.schema.code_of(block, &abbreviation), abbreviation })
     }
 

@@ -60,12 +60,8 @@ impl<'f, 'a> Export<'f, 'a> {
     /// If a library is damaged or passes a limit, or `out` fails. What came before stays written.
     pub fn write(&self, mut out: impl Write) -> Result<usize> {
         let (budget, printer) = (self.file.budget(), Printer(self.file.options()));
-        let (mut json, mut printed) = (Json::new(self.also_escape), 0);
-        let mut flush = |json: &mut Json| {
-            out.write_all(&json.text)
-                .map(|()| json.text.clear())
-                .map_err(|error| Error::io(error, 0))
-        };
+        let (mut json, mut printed) = (Json::new(&mut out, self.also_escape), 0);
+        let flush = |json: &mut Json| json.flush().map_err(|error| Error::io(error, 0));
         json.open(b'{');
         for (key, member) in self.members()? {
             match member {

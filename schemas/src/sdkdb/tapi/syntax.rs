@@ -2,18 +2,28 @@
 
 use alloc::string::String;
 use alloc::vec::Vec;
+use std::io::{self, Write};
 
 /// Indented JSON. The caller gives keys in sorted order.
-pub(super) struct Json {
-    pub(super) text: Vec<u8>,
+pub(super) struct Json<'o> {
+    out: &'o mut dyn Write,
+    /// The first failure of `out`, kept so that printing a value needs no result.
+    status: io::Result<()>,
+    text: Vec<u8>,
     also_escape: Option<fn(char) -> bool>,
     depth: usize,
     is_first: bool,
 }
 
-impl Json {
-    pub(super) fn new(also_escape: Option<fn(char) -> bool>) -> Self {
-        Self { text: Vec::new(), also_escape, depth: 0, is_first: true }
+impl<'o> Json<'o> {
+    pub(super) fn new(out: &'o mut dyn Write, also_escape: Option<fn(char) -> bool>) -> Self {
+        Self { out, status: Ok(()), text: Vec::new(), also_escape, depth: 0, is_first: true }
+    }
+
+    /// Writes what is pending, and tells whether all writes so far have succeeded.
+    pub(super) fn flush(&mut self) -> io::Result<()> {
+        self.drain();
+        core::mem::replace(&mut self.status, Ok(()))
     }
 
     pub(super) fn open(&mut self, bracket: u8) {
@@ -126,7 +136,18 @@ impl Json {
         }
     }
 
+    fn drain(&mut self) {
+        if self.status.is_ok() {
+            self.status = self.out.write_all(&self.text);
+        }
+        self.text.clear();
+    }
+
     fn new_line(&mut self) {
+        const WORTH_WRITING: usize = 64 << 10;
+        if self.text.len() >= WORTH_WRITING {
+            self.drain();
+        }
         self.text.push(b'\n');
         self.text.resize(self.text.len() + 2 * self.depth, b' ');
     }
