@@ -63,7 +63,7 @@ fn file(data: &[u8]) {
     succeeds(&file.load("x86_64-apple-ios-macabi", "/F/F"), data);
     let Ok(decoded) = decode(data, limits()) else { return };
     // A path can be too long for a table that did not list it.
-    let Ok(written) = json::through_text::<Document>(decoded).encode() else { return };
+    let Ok(written) = json::through_text::<Document>(decoded).encode(Limits::NONE) else { return };
     sound(&written);
     let filled = |bytes| libraries(bytes).into_iter().filter(|library| !library.globals.is_empty());
     assert!(filled(data).map(|each| each.globals).eq(filled(&written).map(|each| each.globals)));
@@ -78,7 +78,7 @@ fn libraries(bytes: &[u8]) -> Vec<Library<'_>> {
 
 fn rewritten(bytes: &[u8]) -> Vec<u8> {
     let document: Document = json::through_text(decode(bytes, Limits::NONE).expect("a document"));
-    document.encode().expect("the document is written")
+    document.encode(Limits::NONE).expect("the document is written")
 }
 
 fn sound(bytes: &[u8]) {
@@ -93,7 +93,7 @@ fn import(json: &[u8], options: Options) -> Option<Vec<u8>> {
 /// Checks `data` as a document and as TAPI's JSON.
 pub(crate) fn documents(data: &[u8]) {
     let document = serde_json::from_slice::<Document>(data).ok();
-    let encoded = document.and_then(|document| document.encode_within(limits()).ok());
+    let encoded = document.and_then(|document| document.encode(limits()).ok());
     encoded.inspect(|file| sound(file));
     if let Some(file) = import(data, Options::from_bits_truncate(data.len() as u16)) {
         sound(&file);

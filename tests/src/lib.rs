@@ -41,4 +41,6 @@ mod pages {
     struct LispBm;
     #[doc = include_str!("../../docs/formats/squeeze.md")]
     struct Squeeze;
+    #[doc = include_str!("../../docs/formats/sdkdb.md")]
+    struct Sdkdb;
 }

@@ -31,7 +31,8 @@ fn document(bytes: &[u8]) -> Value {
 }
 
 fn encode(document: Value) -> Vec<u8> {
-    let bytes = serde_json::from_value::<Document>(document).unwrap().encode().unwrap();
+    let bytes =
+        serde_json::from_value::<Document>(document).unwrap().encode(Limits::DEFAULT).unwrap();
     sdkdb::check(&bytes, Limits::DEFAULT, |warning| panic!("{warning}")).unwrap();
     bytes
 }

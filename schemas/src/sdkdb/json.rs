@@ -7,7 +7,7 @@
 //! let bytes = Builder::default().encode()?;
 //! let text = serde_json::to_string(&decode(&bytes, Default::default())?)?;
 //! assert_eq!(text, r#"{"options":0,"build_version":"","targets":[]}"#);
-//! assert_eq!(serde_json::from_str::<Document>(&text)?.encode()?, bytes);
+//! assert_eq!(serde_json::from_str::<Document>(&text)?.encode(Default::default())?, bytes);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -63,20 +63,15 @@ impl Document {
     /// The file, laid out as by release 1600, with everything in the document's order.
     ///
     /// # Errors
-    /// If a value does not fit the format.
-    pub fn encode(&self) -> Result<Vec<u8>> {
-        self.encode_within(Limits::DEFAULT)
-    }
-
-    /// [`encode`](Self::encode) with other limits.
-    ///
-    /// # Errors
-    /// If a value does not fit the format, or the tables pass [`Limits::allocation`].
-    pub fn encode_within(&self, limits: Limits) -> Result<Vec<u8>> {
+    /// If a value does not fit the format, or the result would not read back within `limits`.
+    pub fn encode(&self, limits: Limits) -> Result<Vec<u8>> {
         let Root { options, build_version, failed_projects, targets, unused_strings } = &self.0;
         let options = Options::from_bits_retain(*options);
         let targets = targets.iter().map(|target| (&*target.triple, &*target.libraries)).collect();
-        Contents { options, build_version, failed_projects, targets, unused_strings }.encode(limits)
+        let contents =
+            Contents { options, build_version, failed_projects, targets, unused_strings };
+        let bytes = contents.encode(limits)?;
+        super::check(&bytes, limits, drop).map(|()| bytes)
     }
 }
 

@@ -79,7 +79,7 @@ impl Format for SdkDatabase {
     }
 
     fn encode(document: Self::Document, input: &Input) -> Result<Vec<u8>> {
-        document.encode_within(input.limits()).with_context(|| input.name().to_owned())
+        document.encode(input.limits()).with_context(|| input.name().to_owned())
     }
 
     fn layout() -> Markdown {
