@@ -16,6 +16,9 @@ pub mod sdkdb;
 
 use std::path::Path;
 
+// cargo-bolero instruments every test here, so each must link its runtime.
+#[cfg(feature = "bolero")]
+use bolero as _;
 use formats::inspect::{Field, Inspector};
 use formats::{Error, Limits};
 
