@@ -11,17 +11,13 @@ use crate::{limits, samples};
 pub fn property(data: &[u8]) {
     document(data, cif::json::Document::encode, |file| cif::check(file, Limits::NONE, drop));
     container(data);
-
     document(data, squeeze::json::Document::encode, |file| {
         squeeze::check(file, Limits::NONE, drop)
     });
-
     document(data, dumpalloc::json::Document::encode, |file| {
         dumpalloc::check(file, Limits::NONE, drop)
     });
-
     crate::lispbm::documents(data);
-
     crate::sdkdb::documents(data);
 }
 
@@ -33,13 +29,11 @@ pub fn seeds() -> Vec<Vec<u8>> {
             .iter()
             .filter_map(|file| text(cif::json::decode(file, Limits::DEFAULT))),
     );
-
     seeds.extend(
         crate::squeeze::seeds()
             .iter()
             .filter_map(|file| text(squeeze::json::decode(file, Limits::DEFAULT))),
     );
-
     seeds.extend(
         crate::dumpalloc::seeds()
             .iter()

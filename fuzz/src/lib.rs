@@ -1,18 +1,12 @@
 //! Each property, once. A target is a module with a `property` of bytes and the `seeds` to start from.
 
 pub mod cif;
-
-pub mod squeeze;
-
 pub mod dumpalloc;
-
 pub mod framework;
-
 pub mod json;
-
 pub mod lispbm;
-
 pub mod sdkdb;
+pub mod squeeze;
 
 use std::path::Path;
 
@@ -24,24 +18,9 @@ use formats::{Error, Limits};
 
 /// Calls a macro with the name of every target.
 #[macro_export]
-#[rustfmt::skip]
 macro_rules! for_each_target {
     ($each:ident) => {
-        $each! {
-            framework
-
-            cif
-
-            squeeze
-
-            dumpalloc
-
-            lispbm
-
-            sdkdb
-
-            json
-        }
+        $each! { framework cif dumpalloc lispbm sdkdb squeeze json }
     };
 }
 

@@ -28,18 +28,14 @@ extern crate std;
 
 #[cfg(feature = "cif")]
 pub mod cif;
-
-#[cfg(feature = "squeeze")]
-pub mod squeeze;
-
 #[cfg(feature = "dumpalloc")]
 pub mod dumpalloc;
-
 #[cfg(feature = "lispbm")]
 pub mod lispbm;
-
 #[cfg(feature = "sdkdb")]
 pub mod sdkdb;
+#[cfg(feature = "squeeze")]
+pub mod squeeze;
 
 #[cfg(feature = "json")]
 #[allow(dead_code, reason = "each format uses only some of it")]

@@ -2,14 +2,10 @@
 //! a plain twin of any hand-written fast path.
 
 pub mod cif;
-
-pub mod squeeze;
-
 pub mod dumpalloc;
-
 pub mod lispbm;
-
 pub mod sdkdb;
+pub mod squeeze;
 
 use std::path::PathBuf;
 

@@ -1,16 +1,11 @@
 //! The formats that the command knows.
 
-mod format;
-
 mod cif;
-
-mod squeeze;
-
 mod dumpalloc;
-
+mod format;
 mod lispbm;
-
 mod sdkdb;
+mod squeeze;
 
 use anyhow::{Result, bail};
 use formats_schemas::Likelihood;
@@ -20,18 +15,12 @@ pub use format::{Format, Registration, Visit};
 use crate::input::Input;
 
 /// Every format. Those that can be recognised from their first bytes come first.
-#[rustfmt::skip]
 pub const FORMATS: &[Registration] = &[
     Registration::of::<sdkdb::SdkDatabase>(),
-
     Registration::of::<dumpalloc::Dumpalloc>(),
-
     Registration::of::<lispbm::LispBm>(),
-
     Registration::of::<squeeze::Squeeze>(),
-
     Registration::of::<cif::Cif>(),
-
     Registration::of::<lispbm::Flat>(),
 ];
 
