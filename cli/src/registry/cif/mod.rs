@@ -118,11 +118,11 @@ impl Format for Cif {
     fn encode(document: Self::Document, input: &Input) -> Result<Vec<u8>> {
         let bytes = document.encode(input.limits()).with_context(|| input.name().to_owned())?;
         // The writer does not cut codes short, so only the warnings without a place apply.
-        let warnings = ImageMap::decode(&bytes).map(|map| map.warnings()).unwrap_or_default();
-        warnings
-            .iter()
-            .filter(|warning| warning.offset.is_none())
-            .for_each(|warning| report::warn(input.name(), warning));
+        cif::check(&bytes, input.limits(), |warning| {
+            if warning.offset.is_none() {
+                report::warn(input.name(), warning);
+            }
+        })?;
         Ok(bytes)
     }
 
