@@ -39,16 +39,31 @@ impl Printer {
     }
 }
 
-/// The format that the document in `input` names, which must be `wanted` if that is given.
-pub fn format_of(input: &Input, wanted: Option<&Registration>) -> Result<&'static Registration> {
-    #[derive(Deserialize)]
-    struct Heading {
-        format: Option<String>,
-        version: Option<u32>,
-    }
+#[derive(Deserialize)]
+struct Heading {
+    format: Option<String>,
+    version: Option<u32>,
+}
 
-    let name = input.name();
-    let Heading { format: Some(format), version: Some(version) } = json::parse(input)? else {
+impl Heading {
+    /// Loads `input` only if the heading does not come first, as `decode` writes it.
+    fn of(input: &mut Input) -> Result<Self> {
+        let head = String::from_utf8_lossy(input.head(256)?);
+        let first = head.trim_start_matches('\u{feff}').split_once("\"content\"");
+        match first.map(|(keys, _)| serde_json::from_str(&format!("{keys}\"content\": null}}"))) {
+            Some(Ok(heading @ Self { format: Some(_), version: Some(_) })) => Ok(heading),
+            _ => json::parse(input.load()?),
+        }
+    }
+}
+
+/// The format that the document in `input` names, which must be `wanted` if that is given.
+pub fn format_of(
+    input: &mut Input,
+    wanted: Option<&Registration>,
+) -> Result<&'static Registration> {
+    let (heading, name) = (Heading::of(input)?, input.name());
+    let Heading { format: Some(format), version: Some(version) } = heading else {
         bail!("{name}: not JSON from `formats decode`, which has a `format` and a `version`");
     };
     let format =
@@ -65,7 +80,7 @@ pub fn format_of(input: &Input, wanted: Option<&Registration>) -> Result<&'stati
     Ok(format)
 }
 
-/// The document in `input`.
+/// The document in the loaded `input`.
 pub fn content<T: DeserializeOwned>(input: &Input) -> Result<T> {
     #[derive(Deserialize)]
     struct Body<T> {

@@ -101,11 +101,12 @@ impl Choice {
 
 impl General {
     pub fn add_to(root: Command) -> Command {
-        let with_options =
-            |command| FORMATS.iter().fold(command, |command, format| (format.add_options)(command));
-        Self::augment_subcommands(root).mut_subcommands(|command| match command.get_name() {
-            "inspect" | "check" | "decode" => with_options(command),
-            _ => command,
+        Self::augment_subcommands(root).mut_subcommands(|command| {
+            FORMATS.iter().fold(command, |command, format| match command.get_name() {
+                "inspect" | "check" | "decode" => (format.add_options)(command),
+                "encode" => (format.add_encode_options)(command),
+                _ => command,
+            })
         })
     }
 
@@ -122,8 +123,8 @@ impl General {
                 (format.decode)(&mut input, options, document::Printer::new(format, output))
             }
             Self::Encode { json, output, format } => {
-                let input = crate::input::load(&json, limits)?;
-                output::save(&output, &(document::format_of(&input, format)?.encode)(&input)?)
+                let mut input = Input::open(&json, limits)?;
+                (document::format_of(&mut input, format)?.encode)(&mut input, options, &output)
             }
             Self::Layout { format } => {
                 output::print(|out| Ok(write!(out, "# {}\n\n{}", format.name, (format.layout)())?))

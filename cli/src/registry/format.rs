@@ -1,14 +1,15 @@
 //! What the command needs of a format.
 
+use std::path::Path;
+
 use anyhow::Result;
 use clap::{ArgMatches, Args, Command, FromArgMatches, Subcommand};
 use formats::Limits;
 use formats::inspect::{Field, Inspector};
 use formats::layout::Markdown;
 use formats_schemas::Likelihood;
-use serde::de::DeserializeOwned;
 
-use crate::commands::document::{self, Printer};
+use crate::commands::document::Printer;
 use crate::input::Input;
 
 /// A function that is shown each field.
@@ -23,9 +24,10 @@ pub trait Format {
 
     /// Its own flags on `inspect`, `check` and `decode`, or `()`.
     type Options: Args;
+    /// Its own flags on `encode`, or `()`.
+    type EncodeOptions: Args;
     /// Its own commands, or `()`. Their doc comment is that of the group.
     type Commands: Subcommand;
-    type Document: DeserializeOwned;
 
     /// A format that can tell from [`Input::head`] does not load the rest.
     fn recognise(input: &mut Input) -> Result<Likelihood>;
@@ -37,8 +39,8 @@ pub trait Format {
     /// Reads everything, and prints warnings.
     fn check(input: &mut Input, options: &Self::Options) -> Result<()>;
     fn decode(input: &mut Input, options: &Self::Options, printer: Printer) -> Result<()>;
-    /// The file that `document`, which came from `input`, describes.
-    fn encode(document: Self::Document, input: &Input) -> Result<Vec<u8>>;
+    /// Writes to `target` the file that the document in `input` describes.
+    fn encode(input: &mut Input, options: &Self::EncodeOptions, target: &Path) -> Result<()>;
     fn layout() -> Markdown;
     fn run(command: Self::Commands, limits: Limits) -> Result<()>;
 }
@@ -48,12 +50,13 @@ pub struct Registration {
     pub name: &'static str,
     pub document_version: u32,
     pub add_options: fn(Command) -> Command,
+    pub add_encode_options: fn(Command) -> Command,
     pub add_commands: fn(Command) -> Command,
     pub recognise: fn(&mut Input) -> Result<Likelihood>,
     pub inspect: fn(&mut Input, &ArgMatches, &Inspector<Visit<'_>>) -> Result<()>,
     pub check: fn(&mut Input, &ArgMatches) -> Result<()>,
     pub decode: fn(&mut Input, &ArgMatches, Printer) -> Result<()>,
-    pub encode: fn(&Input) -> Result<Vec<u8>>,
+    pub encode: fn(&mut Input, &ArgMatches, &Path) -> Result<()>,
     pub layout: fn() -> Markdown,
     pub run: fn(&ArgMatches, Limits) -> Result<()>,
 }
@@ -63,7 +66,8 @@ impl Registration {
         Self {
             name: F::NAME,
             document_version: F::DOCUMENT_VERSION,
-            add_options: add_options::<F>,
+            add_options: add_options::<F, F::Options>,
+            add_encode_options: add_options::<F, F::EncodeOptions>,
             add_commands: add_commands::<F>,
             recognise: F::recognise,
             inspect: |input, matches, inspector| {
@@ -73,17 +77,19 @@ impl Registration {
             decode: |input, matches, printer| {
                 F::decode(input, &F::Options::from_arg_matches(matches)?, printer)
             },
-            encode: |input| F::encode(document::content(input)?, input),
+            encode: |input, matches, target| {
+                F::encode(input, &F::EncodeOptions::from_arg_matches(matches)?, target)
+            },
             layout: F::layout,
             run: |matches, limits| F::run(F::Commands::from_arg_matches(matches)?, limits),
         }
     }
 }
 
-fn add_options<F: Format>(command: Command) -> Command {
+fn add_options<F: Format, Options: Args>(command: Command) -> Command {
     // The doc comment of the options would replace the command's own.
     let (about, long_about) = (command.get_about().cloned(), command.get_long_about().cloned());
-    let command = F::Options::augment_args(command.next_help_heading(F::NAME));
+    let command = Options::augment_args(command.next_help_heading(F::NAME));
     command
         .about(about.unwrap_or_default())
         .long_about(long_about.map_or(clap::builder::Resettable::Reset, Into::into))

@@ -3,7 +3,7 @@
 mod frames;
 mod images;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::Subcommand;
@@ -14,9 +14,9 @@ use formats_schemas::Likelihood;
 use formats_schemas::cif::{self, Backtrace, Container, ImageMap};
 
 use super::{Format, Visit};
-use crate::commands::document::Printer;
+use crate::commands::document::{self, Printer};
 use crate::input::{self, Input};
-use crate::{arguments, report, text};
+use crate::{arguments, output, report, text};
 
 pub struct Cif;
 
@@ -60,8 +60,8 @@ impl Format for Cif {
     const DOCUMENT_VERSION: u32 = 1;
 
     type Options = ();
+    type EncodeOptions = ();
     type Commands = Commands;
-    type Document = cif::json::Document;
 
     fn recognise(input: &mut Input) -> Result<Likelihood> {
         Ok(match container(input.load()?) {
@@ -115,7 +115,8 @@ impl Format for Cif {
         printer.print(parts.required_map()?.parse(cif::json::decode)?, 2)
     }
 
-    fn encode(document: Self::Document, input: &Input) -> Result<Vec<u8>> {
+    fn encode(input: &mut Input, (): &(), target: &Path) -> Result<()> {
+        let document: cif::json::Document = document::content(input.load()?)?;
         let bytes = document.encode(input.limits()).with_context(|| input.name().to_owned())?;
         // The writer does not cut codes short, so only the warnings without a place apply.
         cif::check(&bytes, input.limits(), |warning| {
@@ -123,7 +124,7 @@ impl Format for Cif {
                 report::warn(input.name(), warning);
             }
         })?;
-        Ok(bytes)
+        output::save(target, &bytes)
     }
 
     fn layout() -> Markdown {

@@ -10,7 +10,7 @@ mod top;
 use std::io::Read;
 use std::num::NonZero;
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Subcommand;
@@ -21,8 +21,9 @@ use formats_schemas::Likelihood;
 use formats_schemas::dumpalloc::{self, Axis, Dialect, EventStream};
 
 use super::{Format, Visit};
-use crate::commands::document::Printer;
+use crate::commands::document::{self, Printer};
 use crate::input::Input;
+use crate::output;
 use crate::report::Damage;
 
 pub struct Dumpalloc;
@@ -89,8 +90,8 @@ impl Format for Dumpalloc {
     const DOCUMENT_VERSION: u32 = 1;
 
     type Options = ();
+    type EncodeOptions = ();
     type Commands = Commands;
-    type Document = dumpalloc::json::Document;
 
     fn recognise(input: &mut Input) -> Result<Likelihood> {
         Ok(dumpalloc::recognise(input.head(Dialect::HEAD_LEN)?))
@@ -115,8 +116,10 @@ impl Format for Dumpalloc {
         printer.print(input.load()?.parse(dumpalloc::json::decode)?, 2)
     }
 
-    fn encode(document: Self::Document, input: &Input) -> Result<Vec<u8>> {
-        document.encode(input.limits()).with_context(|| input.name().to_owned())
+    fn encode(input: &mut Input, (): &(), target: &Path) -> Result<()> {
+        let document: dumpalloc::json::Document = document::content(input.load()?)?;
+        let bytes = document.encode(input.limits()).with_context(|| input.name().to_owned())?;
+        output::save(target, &bytes)
     }
 
     fn layout() -> Markdown {

@@ -1,5 +1,7 @@
 //! Bare flat values, and `formats lispbm flat`.
 
+use std::path::Path;
+
 use anyhow::{Context, Result};
 use clap::Args;
 use formats::inspect::Inspector;
@@ -9,7 +11,7 @@ use formats_schemas::Likelihood;
 use formats_schemas::lispbm::{self, Allowance, Symbols, WordSize, flat};
 use serde::Serialize;
 
-use crate::commands::document::Printer;
+use crate::commands::document::{self, Printer};
 use crate::input::Input;
 use crate::registry::{Format, Visit};
 use crate::text::Printable;
@@ -46,8 +48,8 @@ impl Format for Flat {
     const DOCUMENT_VERSION: u32 = 1;
 
     type Options = Width;
+    type EncodeOptions = ();
     type Commands = ();
-    type Document = lispbm::json::flat::Document;
 
     fn recognise(input: &mut Input) -> Result<Likelihood> {
         Ok(flat::recognise(input.load()?.bytes()))
@@ -70,8 +72,10 @@ impl Format for Flat {
         printer.print(width.parse(input.load()?, lispbm::json::flat::decode)?, 1)
     }
 
-    fn encode(document: Self::Document, input: &Input) -> Result<Vec<u8>> {
-        document.encode(input.limits()).with_context(|| input.name().to_owned())
+    fn encode(input: &mut Input, (): &(), target: &Path) -> Result<()> {
+        let document: lispbm::json::flat::Document = document::content(input.load()?)?;
+        let bytes = document.encode(input.limits()).with_context(|| input.name().to_owned())?;
+        output::save(target, &bytes)
     }
 
     fn layout() -> Markdown {

@@ -17,9 +17,9 @@ use formats_schemas::lispbm::{self, Image, Options, Pointers, Symbols};
 pub use flat::Flat;
 
 use super::{Format, Visit};
-use crate::commands::document::Printer;
+use crate::commands::document::{self, Printer};
 use crate::input::{self, Input};
-use crate::{arguments, report, text};
+use crate::{arguments, output, report, text};
 
 pub struct LispBm;
 
@@ -122,8 +122,8 @@ impl Format for LispBm {
     const DOCUMENT_VERSION: u32 = 1;
 
     type Options = Overrides;
+    type EncodeOptions = ();
     type Commands = Commands;
-    type Document = lispbm::json::Document;
 
     fn recognise(input: &mut Input) -> Result<Likelihood> {
         Ok(lispbm::recognise(input.load()?.bytes()))
@@ -152,12 +152,13 @@ impl Format for LispBm {
         Ok(())
     }
 
-    fn encode(document: Self::Document, input: &Input) -> Result<Vec<u8>> {
+    fn encode(input: &mut Input, (): &(), target: &Path) -> Result<()> {
+        let document: lispbm::json::Document = document::content(input.load()?)?;
         let bytes = document.encode(input.limits()).with_context(|| input.name().to_owned())?;
         let mut options = Options::default();
         options.limits = input.limits();
         warn_of_damage("the image written", &bytes, &options);
-        Ok(bytes)
+        output::save(target, &bytes)
     }
 
     fn layout() -> Markdown {

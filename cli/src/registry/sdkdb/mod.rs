@@ -4,6 +4,8 @@ mod convert;
 mod find;
 mod lookup;
 
+use std::path::Path;
+
 use anyhow::{Context, Result, bail};
 use clap::Subcommand;
 use formats::inspect::Inspector;
@@ -13,9 +15,9 @@ use formats_schemas::Likelihood;
 use formats_schemas::sdkdb::{self, Sdkdb};
 
 use super::{Format, Visit};
-use crate::commands::document::Printer;
+use crate::commands::document::{self, Printer};
 use crate::input::Input;
-use crate::report;
+use crate::{output, report};
 
 pub struct SdkDatabase;
 
@@ -49,8 +51,8 @@ impl Format for SdkDatabase {
     const DOCUMENT_VERSION: u32 = 1;
 
     type Options = ();
+    type EncodeOptions = ();
     type Commands = Commands;
-    type Document = sdkdb::json::Document;
 
     fn recognise(input: &mut Input) -> Result<Likelihood> {
         Ok(match sdkdb::recognise(input.head(4)?) {
@@ -78,8 +80,10 @@ impl Format for SdkDatabase {
         printer.print(input.load()?.parse(sdkdb::json::decode)?, 6)
     }
 
-    fn encode(document: Self::Document, input: &Input) -> Result<Vec<u8>> {
-        document.encode(input.limits()).with_context(|| input.name().to_owned())
+    fn encode(input: &mut Input, (): &(), target: &Path) -> Result<()> {
+        let document: sdkdb::json::Document = document::content(input.load()?)?;
+        let bytes = document.encode(input.limits()).with_context(|| input.name().to_owned())?;
+        output::save(target, &bytes)
     }
 
     fn layout() -> Markdown {

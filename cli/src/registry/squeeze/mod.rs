@@ -4,7 +4,7 @@ mod convert;
 mod info;
 mod names;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Subcommand;
@@ -15,9 +15,9 @@ use formats_schemas::Likelihood;
 use formats_schemas::squeeze::{self, Squeezed};
 
 use super::{Format, Visit};
-use crate::commands::document::Printer;
+use crate::commands::document::{self, Printer};
 use crate::input::{self, Input};
-use crate::report;
+use crate::{output, report};
 
 pub struct Squeeze;
 
@@ -48,8 +48,8 @@ impl Format for Squeeze {
     const DOCUMENT_VERSION: u32 = 1;
 
     type Options = ();
+    type EncodeOptions = ();
     type Commands = Commands;
-    type Document = squeeze::json::Document;
 
     fn recognise(input: &mut Input) -> Result<Likelihood> {
         Ok(match squeeze::recognise(input.head(8)?) {
@@ -75,8 +75,10 @@ impl Format for Squeeze {
         printer.print(input.load()?.parse(squeeze::json::decode)?, 3)
     }
 
-    fn encode(document: Self::Document, input: &Input) -> Result<Vec<u8>> {
-        document.encode(input.limits()).with_context(|| input.name().to_owned())
+    fn encode(input: &mut Input, (): &(), target: &Path) -> Result<()> {
+        let document: squeeze::json::Document = document::content(input.load()?)?;
+        let bytes = document.encode(input.limits()).with_context(|| input.name().to_owned())?;
+        output::save(target, &bytes)
     }
 
     fn layout() -> Markdown {
