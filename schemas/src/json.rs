@@ -5,6 +5,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
+use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, MapAccess, Visitor};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -119,11 +120,15 @@ impl<'de> Deserialize<'de> for Text<'_> {
                 Ok(text.into())
             }
 
-            fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Vec<u8>, A::Error> {
-                match map.next_entry::<String, HexBytes>()? {
-                    Some((key, bytes)) if key == "hex" => Ok(bytes.0.into_owned()),
-                    _ => Err(de::Error::missing_field("hex")),
+            fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Vec<u8>, A::Error> {
+                #[derive(Deserialize)]
+                #[serde(deny_unknown_fields)]
+                struct Spelt {
+                    hex: HexBytes<'static>,
                 }
+
+                let Spelt { hex } = Spelt::deserialize(MapAccessDeserializer::new(map))?;
+                Ok(hex.0.into_owned())
             }
         }
 

@@ -85,89 +85,89 @@ pub struct Binary<'a> {
 /// What every item has.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "json", serde(default, deny_unknown_fields))]
+#[cfg_attr(feature = "json", serde(deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Item<'a> {
     /// Its name.
     pub name: Text<'a>,
     /// Who may use it.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub access: Access,
     /// How the linker sees it. Only globals, classes and instance variables state this.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub linkage: Linkage,
     /// What else the linker knows of it.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub flags: Flags,
     /// Which releases have it.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub availability: Option<Availability>,
     /// The header that declares it.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub file: Text<'a>,
     /// Where in that header.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub location: Option<Location>,
 }
 
 /// A function or variable.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "json", serde(default, deny_unknown_fields))]
+#[cfg_attr(feature = "json", serde(deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Global<'a> {
     /// What every item has.
     pub item: Item<'a>,
     /// Which of the two.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub kind: GlobalKind,
 }
 
 /// An Objective-C class.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "json", serde(default, deny_unknown_fields))]
+#[cfg_attr(feature = "json", serde(deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Class<'a> {
     /// What every item has.
     pub item: Item<'a>,
     /// The name of its superclass.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub superclass: Text<'a>,
     /// It can be thrown.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub has_exception: bool,
     /// What it declares.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub members: Members<'a>,
 }
 
 /// An Objective-C category.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "json", serde(default, deny_unknown_fields))]
+#[cfg_attr(feature = "json", serde(deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Category<'a> {
     /// What every item has.
     pub item: Item<'a>,
     /// The name of the class that it extends.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub class: Text<'a>,
     /// What it declares.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub members: Members<'a>,
 }
 
 /// An Objective-C protocol.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "json", serde(default, deny_unknown_fields))]
+#[cfg_attr(feature = "json", serde(deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Protocol<'a> {
     /// What every item has.
     pub item: Item<'a>,
     /// What it declares.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub members: Members<'a>,
 }
 
@@ -194,70 +194,70 @@ pub struct Members<'a> {
 /// An Objective-C method, whose name is its selector.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "json", serde(default, deny_unknown_fields))]
+#[cfg_attr(feature = "json", serde(deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Method<'a> {
     /// What every item has.
     pub item: Item<'a>,
     /// It is sent to instances, not to the class.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub instance: bool,
     /// Adopters of its protocol may leave it out.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub optional: bool,
     /// It is supplied at run time.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub dynamic: bool,
 }
 
 /// An Objective-C property.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "json", serde(default, deny_unknown_fields))]
+#[cfg_attr(feature = "json", serde(deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Property<'a> {
     /// What every item has.
     pub item: Item<'a>,
     /// How it is declared.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub attributes: Attributes,
     /// Adopters of its protocol may leave it out.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub optional: bool,
     /// The selector that reads it.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub getter: Text<'a>,
     /// The selector that sets it.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub setter: Text<'a>,
 }
 
 /// An Objective-C instance variable.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "json", serde(default, deny_unknown_fields))]
+#[cfg_attr(feature = "json", serde(deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Ivar<'a> {
     /// What every item has.
     pub item: Item<'a>,
     /// Its visibility in the language.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub access_control: AccessControl,
 }
 
 /// An enumeration.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "json", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "json", serde(default, deny_unknown_fields))]
+#[cfg_attr(feature = "json", serde(deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Enum<'a> {
     /// What every item has.
     pub item: Item<'a>,
     /// Clang's unique name for it.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub usr: Text<'a>,
     /// Its constants, without their values.
-    #[cfg_attr(feature = "json", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "json", serde(default, skip_serializing_if = "is_default"))]
     pub constants: Vec<Item<'a>>,
 }
 

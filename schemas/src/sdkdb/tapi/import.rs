@@ -6,10 +6,13 @@ use core::fmt;
 
 use serde::de::{self, IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
+use serde_ignored::Path;
 
 use super::items::List;
 use super::merge::merge_repeats;
+use super::strays::Strays;
 use super::{FAILED_PROJECTS, PUBLIC};
+use crate::Warning;
 use crate::sdkdb::file::PARTIAL;
 use crate::sdkdb::triple::Triple;
 use crate::sdkdb::{
@@ -22,13 +25,41 @@ type Text = crate::sdkdb::Text<'static>;
 /// A builder that holds the libraries in `json` and has these `options`.
 ///
 /// `"public": true` in the JSON adds [`Options::PUBLIC_ONLY`], and makes items with no `access`
-/// public. The option alone leaves them out. Unknown keys are ignored.
+/// public. The option alone leaves them out. Unknown keys are ignored, as TAPI ignores them;
+/// [`import_with`] tells of them.
 ///
 /// # Errors
 /// If it is not a full SDKDB as JSON. The error has the line and column.
 pub fn import(json: &str, options: Options) -> serde_json::Result<Builder<'static>> {
-    let mut parser = serde_json::Deserializer::from_str(json);
-    let mut root = parser.deserialize_map(Root::default())?;
+    import_with(json, options, drop)
+}
+
+/// [`import`], passing to `warn` each key that is ignored, once however often it occurs.
+///
+/// ```
+/// use formats_schemas::sdkdb::{Options, tapi};
+///
+/// let (json, mut warnings) = (r#"{"arm64-apple-ios": [{"globlas": []}]}"#, Vec::new());
+/// tapi::import_with(json, Options::empty(), |warning| warnings.push(warning.message))?;
+/// assert_eq!(warnings, ["arm64-apple-ios[0]: the unknown key `globlas` is ignored"]);
+/// # Ok::<(), serde_json::Error>(())
+/// ```
+///
+/// # Errors
+/// As for `import`. The warnings come first, since a misspelt key may be the one that is missing.
+pub fn import_with(
+    json: &str,
+    options: Options,
+    warn: impl FnMut(Warning),
+) -> serde_json::Result<Builder<'static>> {
+    let (mut parser, mut strays) = (serde_json::Deserializer::from_str(json), Strays::default());
+    let root = serde_ignored::Deserializer::new(&mut parser, &mut |path| strays.note(&path))
+        .deserialize_map(Root::default());
+    for key in root.iter().flat_map(|root| &root.unknown) {
+        strays.note(&Path::Map { parent: &Path::Root, key: key.clone() });
+    }
+    strays.warnings().for_each(warn);
+    let mut root = root?;
     parser.end()?;
 
     let mut builder = Builder::default();
@@ -78,6 +109,7 @@ struct Root {
     is_public: bool,
     failed_projects: Vec<Text>,
     targets: Vec<(String, Vec<Imported>)>,
+    unknown: Vec<String>,
 }
 
 impl<'de> Visitor<'de> for Root {
@@ -88,7 +120,6 @@ impl<'de> Visitor<'de> for Root {
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
-        let mut unknown = None;
         while let Some(key) = map.next_key::<String>()? {
             match key.as_str() {
                 PUBLIC => self.is_public = map.next_value()?,
@@ -103,12 +134,15 @@ impl<'de> Visitor<'de> for Root {
                     Unknown::Objects(objects) if !objects.is_empty() => {
                         return Err(not_a_triple(&key));
                     }
-                    _ => unknown = unknown.or(Some(key)),
+                    _ => self.unknown.push(key),
                 },
             }
         }
         // Any other JSON at all would otherwise become an empty file.
-        unknown.filter(|_| self.targets.is_empty()).map_or(Ok(self), |key| Err(not_a_triple(&key)))
+        match self.unknown.first() {
+            Some(key) if self.targets.is_empty() => Err(not_a_triple(key)),
+            _ => Ok(self),
+        }
     }
 }
 

@@ -17,10 +17,11 @@ mod import;
 mod items;
 mod merge;
 mod print;
+mod strays;
 mod syntax;
 
 pub use export::Export;
-pub use import::import;
+pub use import::{import, import_with};
 
 const FAILED_PROJECTS: &str = "projectWithError";
 const PUBLIC: &str = "public";
