@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow, bail};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde_json::Deserializer;
 use serde_json::ser::Formatter;
 
 use crate::input::Input;
@@ -30,8 +31,33 @@ pub fn write_inline(out: &mut Vec<u8>, value: &impl Serialize) -> Result<()> {
 
 /// Parses the loaded `input`, in any encoding that [`text::decode`] knows.
 pub fn parse<T: DeserializeOwned>(input: &Input) -> Result<T> {
+    parse_noting(input, |_| {})
+}
+
+/// [`parse`], but a key that `T` has no use for is an error, since it is likely a misspelt edit.
+pub fn parse_all<T: DeserializeOwned>(input: &Input) -> Result<T> {
+    let mut first = None;
+    let value = parse_noting(input, |key| _ = first.get_or_insert_with(|| key.to_string()))?;
+    first.map_or(Ok(value), |key| bail!("{}: unknown key `{key}`", input.name()))
+}
+
+fn parse_noting<T: DeserializeOwned>(
+    input: &Input,
+    unused: impl FnMut(serde_ignored::Path<'_>),
+) -> Result<T> {
     let text = input.parse(|bytes, _| text::decode(bytes))?;
-    serde_json::from_str(&text).with_context(|| input.name().to_owned())
+    let mut parser = Deserializer::from_str(&text);
+    let parsed = serde_ignored::deserialize(&mut parser, unused);
+    let parsed = parsed.and_then(|value| parser.end().map(|()| value));
+    parsed.map_err(|error| with_path::<T>(error, &text)).with_context(|| input.culprit())
+}
+
+/// Parses `text` again to name the key at fault, which would slow every run that succeeds.
+fn with_path<T: DeserializeOwned>(error: serde_json::Error, text: &str) -> anyhow::Error {
+    match serde_path_to_error::deserialize::<_, T>(&mut Deserializer::from_str(text)) {
+        Err(placed) if error.is_data() => anyhow!("{placed}"),
+        _ => error.into(),
+    }
 }
 
 struct Lines {

@@ -2,8 +2,10 @@
 
 mod arguments;
 mod commands;
+mod diagnosis;
 mod input;
 mod json;
+mod origin;
 mod output;
 mod registry;
 mod report;
@@ -52,7 +54,8 @@ fn run(matches: &ArgMatches) -> anyhow::Result<()> {
     let own =
         matches.subcommand().and_then(|(name, matches)| Some((registry::named(name)?, matches)));
     match own {
-        Some((format, matches)) => (format.run)(matches, limits),
+        Some((format, matches)) => (format.run)(matches, limits)
+            .map_err(|error| diagnosis::explain(error, Some(format), limits)),
         None => General::run(matches, limits),
     }
 }

@@ -6,6 +6,7 @@ use std::process::ExitCode;
 
 use formats::{ErrorKind, Limit};
 
+use crate::origin::Origin;
 use crate::text::Printable;
 
 /// A fault in a file, with the bytes around it.
@@ -16,6 +17,7 @@ pub struct Damage {
     /// The offset of `excerpt`.
     start: u64,
     excerpt: Vec<u8>,
+    origin: Option<Origin>,
 }
 
 const ROW: u64 = 16;
@@ -33,7 +35,13 @@ impl Damage {
             error,
             start,
             excerpt: known.iter().copied().take(ROW as usize).collect(),
+            origin: None,
         }
+    }
+
+    pub fn with_origin(self, origin: Origin) -> Self {
+        // A stream that fails says nothing against its content.
+        Self { origin: Some(origin).filter(|_| self.error.kind() != ErrorKind::Io), ..self }
     }
 
     /// The lines under the message.
@@ -75,6 +83,40 @@ impl Display for Damage {
 
 impl std::error::Error for Damage {}
 
+/// The input that an error is about. It prints as its name.
+#[derive(Debug)]
+pub struct Culprit {
+    pub name: String,
+    pub origin: Origin,
+}
+
+impl Display for Culprit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
+    }
+}
+
+/// The input that could not be read, if that is what `error` says.
+pub fn origin_of(error: &anyhow::Error) -> Option<&Origin> {
+    let damaged = error.downcast_ref::<Damage>().and_then(|damage| damage.origin.as_ref());
+    damaged.or_else(|| error.downcast_ref::<Culprit>().map(|culprit| &culprit.origin))
+}
+
+/// An error, with a line of advice to print under it.
+#[derive(Debug)]
+pub struct Advised {
+    pub error: anyhow::Error,
+    pub advice: String,
+}
+
+impl Display for Advised {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:#}", self.error)
+    }
+}
+
+impl std::error::Error for Advised {}
+
 /// A mistake on the command line that only shows once the input is known.
 #[derive(Debug)]
 pub struct Usage(String);
@@ -100,8 +142,14 @@ pub fn warn(name: &str, message: impl Display) {
 
 /// Prints `error`, for a command that goes on after it.
 pub fn error(error: &anyhow::Error) {
-    let details = error.downcast_ref::<Damage>().and_then(|damage| damage.details().ok());
-    say("error", "1;31", &format!("{error:#}"), &details.unwrap_or_default());
+    say("error", "1;31", &format!("{error:#}"), &details(error));
+}
+
+fn details(error: &anyhow::Error) -> String {
+    if let Some(Advised { error, advice }) = error.downcast_ref() {
+        return format!("{}{advice}\n", details(error));
+    }
+    error.downcast_ref::<Damage>().and_then(|damage| damage.details().ok()).unwrap_or_default()
 }
 
 /// Prints the error of a command that failed, and gives the exit status.

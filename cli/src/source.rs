@@ -25,6 +25,17 @@ pub fn was_interrupted() -> bool {
     INTERRUPTED.swap(true, Ordering::Relaxed)
 }
 
+/// A standard stream as a file, without the buffer that would hide waiting bytes from `poll`.
+#[cfg(unix)]
+pub fn duplicate(stream: impl std::os::fd::AsFd) -> io::Result<File> {
+    stream.as_fd().try_clone_to_owned().map(File::from)
+}
+
+#[cfg(windows)]
+pub fn duplicate(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
+    stream.as_handle().try_clone_to_owned().map(File::from)
+}
+
 pub struct Source {
     file: File,
     /// Whether a read could wait for ever, as on a pipe.
@@ -48,15 +59,6 @@ impl Source {
             may_block: size.is_none(),
             progress: Progress(ProgressBar::with_draw_target(size, ProgressDrawTarget::hidden())),
         }
-    }
-
-    /// Standard input, without the buffer that would hide waiting bytes from `poll`.
-    pub fn stdin() -> io::Result<Self> {
-        #[cfg(unix)]
-        let owned = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned()?;
-        #[cfg(windows)]
-        let owned = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned()?;
-        Ok(Self::new(owned.into()))
     }
 
     pub fn progress(&self) -> Progress {

@@ -6,7 +6,8 @@ use crate::text::Printable;
 
 /// Rows under headings. A heading that starts with `>` aligns its column to the right.
 ///
-/// Cells may hold text from a file: control codes are escaped here.
+/// A column with no heading and no text is left out. Cells may hold text from a file: control codes
+/// are escaped here.
 pub struct Table<const N: usize> {
     to_the_right: [bool; N],
     rows: Vec<[String; N]>,
@@ -35,11 +36,14 @@ impl<const N: usize> Table<N> {
                 .max()
         };
         let widths: [usize; N] = std::array::from_fn(|column| width(column).unwrap_or(0));
+        let has_text: [bool; N] =
+            std::array::from_fn(|column| self.rows.iter().any(|row| !row[column].is_empty()));
         for row in &self.rows {
             let used = row.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
             for (column, (cell, width)) in row.iter().zip(widths).take(used).enumerate() {
                 let gap = if column == 0 { "" } else { "  " };
                 match self.to_the_right[column] {
+                    _ if !has_text[column] => {}
                     true => write!(out, "{gap}{cell:>width$}")?,
                     false if column + 1 == used => write!(out, "{gap}{cell}")?,
                     false => write!(out, "{gap}{cell:<width$}")?,

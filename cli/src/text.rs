@@ -15,6 +15,10 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
         [0, a, 0, b, ..] if is_plain(a) && is_plain(b) => utf16(bytes, 0, u16::from_be_bytes),
         _ => match str::from_utf8(bytes) {
             Ok(text) => Ok(text.trim_start_matches('\u{feff}').into()),
+            Err(error) if bytes.contains(&0) => {
+                let offset = error.valid_up_to() as u64;
+                Err(Error::new(ErrorKind::Text, offset).with_message("binary data, not text"))
+            }
             Err(error) => Err(not_text(error.valid_up_to())),
         },
     }
@@ -34,6 +38,11 @@ fn utf16(bytes: &[u8], mut offset: usize, unit: fn([u8; 2]) -> u16) -> Result<Co
 fn not_text(offset: usize) -> Error {
     Error::new(ErrorKind::Text, offset as u64)
         .with_message("not UTF-8 or UTF-16 text (save it as UTF-8)")
+}
+
+/// `count` with the noun that suits it.
+pub fn counted(count: usize, one: &str, several: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { several })
 }
 
 /// Whether a terminal would act on `character`, or let it reorder or break a line.

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -10,9 +10,9 @@ use crate::input::Input;
 use crate::registry::{self, Registration};
 use crate::{json, output};
 
-#[derive(Serialize)]
-struct Envelope<'e, T> {
-    format: &'e str,
+#[derive(Serialize, Deserialize)]
+struct Envelope<T> {
+    format: String,
     version: u32,
     content: T,
 }
@@ -30,8 +30,11 @@ impl Printer {
 
     /// Writes `content`, with a line for each item of its outermost `levels` arrays and objects.
     pub fn print(self, content: impl Serialize, levels: usize) -> Result<()> {
-        let envelope =
-            Envelope { format: self.format.name, version: self.format.document_version, content };
+        let envelope = Envelope {
+            format: self.format.name.into(),
+            version: self.format.document_version,
+            content,
+        };
         if self.output == Path::new("-") {
             return json::print(&envelope, levels + 1);
         }
@@ -52,7 +55,7 @@ impl Heading {
         let first = head.trim_start_matches('\u{feff}').split_once("\"content\"");
         match first.map(|(keys, _)| serde_json::from_str(&format!("{keys}\"content\": null}}"))) {
             Some(Ok(heading @ Self { format: Some(_), version: Some(_) })) => Ok(heading),
-            _ => json::parse(input.load()?),
+            _ => json::parse(input.load_json()?),
         }
     }
 }
@@ -64,7 +67,8 @@ pub fn format_of(
 ) -> Result<&'static Registration> {
     let (heading, name) = (Heading::of(input)?, input.name());
     let Heading { format: Some(format), version: Some(version) } = heading else {
-        bail!("{name}: not JSON from `formats decode`, which has a `format` and a `version`");
+        let error = anyhow!("not JSON from `formats decode`, which has a `format` and a `version`");
+        return Err(error.context(input.culprit()));
     };
     let format =
         registry::named(&format).with_context(|| format!("{name}: unknown format `{format}`"))?;
@@ -82,10 +86,5 @@ pub fn format_of(
 
 /// The document in the loaded `input`.
 pub fn content<T: DeserializeOwned>(input: &Input) -> Result<T> {
-    #[derive(Deserialize)]
-    struct Body<T> {
-        content: T,
-    }
-
-    json::parse::<Body<T>>(input).map(|body| body.content)
+    json::parse_all(input).map(|envelope: Envelope<T>| envelope.content)
 }

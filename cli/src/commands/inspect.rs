@@ -11,11 +11,13 @@ use crate::input::Input;
 use crate::registry::{Registration, Visit};
 use crate::{json, output};
 
+/// Shows the fields of `input`. If a `cut` ended it early, that is the error to report.
 pub fn run(
     input: &mut Input,
     format: &Registration,
     options: &ArgMatches,
     as_json: bool,
+    mut cut: Option<anyhow::Error>,
 ) -> Result<()> {
     output::print(|out| {
         let mut each_field =
@@ -27,7 +29,7 @@ pub fn run(
                     }
                 };
                 let read = (format.inspect)(input, options, &Inspector::new(visit));
-                printed.map(|()| read)
+                printed.map(|()| cut.take().map_or(read, Err))
             };
         if !as_json {
             writeln!(out, "{}", Field::HEADING)?;

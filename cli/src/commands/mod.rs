@@ -13,7 +13,7 @@ use formats::Limits;
 use crate::input::Input;
 use crate::registry::{self, FORMATS, Registration};
 use crate::text::Printable;
-use crate::{output, report};
+use crate::{diagnosis, output, report};
 
 #[derive(Subcommand)]
 pub enum General {
@@ -92,10 +92,16 @@ fn format_name() -> impl TypedValueParser<Value = &'static Registration> {
 }
 
 impl Choice {
-    fn open(&self, path: &Path, limits: Limits) -> Result<(Input, &'static Registration)> {
-        let mut input = Input::open(path, limits)?;
-        let format = self.format.map_or_else(|| registry::recognise(&mut input), Ok)?;
-        Ok((input, format))
+    /// Runs `read` on `input` with its format. A failure says what else the input seems to be.
+    fn read(
+        &self,
+        input: &mut Input,
+        read: impl FnOnce(&mut Input, &'static Registration) -> Result<()>,
+    ) -> Result<()> {
+        let limits = input.limits();
+        let format = self.format.map_or_else(|| registry::recognise(input), Ok);
+        let format = format.map_err(|error| diagnosis::explain(error, None, limits))?;
+        read(input, format).map_err(|error| diagnosis::explain(error, Some(format), limits))
     }
 }
 
@@ -114,17 +120,24 @@ impl General {
         let (_, options) = matches.subcommand().ok_or_else(|| anyhow!("no command was given"))?;
         match Self::from_arg_matches(matches)? {
             Self::Inspect { file, json, choice } => {
-                let (mut input, format) = choice.open(&file, limits)?;
-                inspect::run(&mut input, format, options, json)
+                let mut input = Input::open(&file, limits)?;
+                let mut cut = input.salvage()?;
+                let shown = choice.read(&mut input, |input, format| {
+                    inspect::run(input, format, options, json, cut.take())
+                });
+                cut.map_or(shown, Err)
             }
             Self::Check { files, choice } => check(&files, &choice, options, limits),
             Self::Decode { file, output, choice } => {
-                let (mut input, format) = choice.open(&file, limits)?;
-                (format.decode)(&mut input, options, document::Printer::new(format, output))
+                choice.read(&mut Input::open(&file, limits)?, |input, format| {
+                    (format.decode)(input, options, document::Printer::new(format, output))
+                })
             }
             Self::Encode { json, output, format } => {
                 let mut input = Input::open(&json, limits)?;
-                (document::format_of(&mut input, format)?.encode)(&mut input, options, &output)
+                let format = document::format_of(&mut input, format)
+                    .map_err(|error| diagnosis::explain(error, None, limits))?;
+                (format.encode)(&mut input, options, &output)
             }
             Self::Layout { format } => {
                 output::print(|out| Ok(write!(out, "# {}\n\n{}", format.name, (format.layout)())?))
@@ -140,9 +153,11 @@ impl General {
 
 fn check(files: &[PathBuf], choice: &Choice, options: &ArgMatches, limits: Limits) -> Result<()> {
     let check_one = |path: &Path| {
-        let (mut input, format) = choice.open(path, limits)?;
-        (format.check)(&mut input, options)?;
-        output::print(|out| Ok(writeln!(out, "{}: ok ({})", Printable(input.name()), format.name)?))
+        choice.read(&mut Input::open(path, limits)?, |input, format| {
+            (format.check)(input, options)?;
+            let name = Printable(input.name());
+            output::print(|out| Ok(writeln!(out, "{name}: ok ({})", format.name)?))
+        })
     };
     if let [only] = files {
         return check_one(only);

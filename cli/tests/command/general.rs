@@ -1,15 +1,8 @@
 use std::io::{Read, Write};
 
-use flate2::{Compression, write::GzEncoder};
 use serde_json::json;
 
-use crate::support::{command, encode, run, sample};
-
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
+use crate::support::{command, encode, gzip, run, sample};
 
 #[test]
 fn inspect_shows_bits_and_whole_paths() {
@@ -85,6 +78,9 @@ fn documents_say_what_they_are() {
     encode(json!({"images": []})).says(1, "not JSON from `formats decode`");
     encode(json!({"format": "cif", "version": 1, "content": {"platfrom": ""}}))
         .says(1, "unknown field `platfrom`");
+    let content = json!({"platform": "", "word_size": 64, "images": []});
+    encode(json!({"format": "cif", "version": 1, "content": content, "images": []}))
+        .says(1, "unknown key `images`");
 }
 
 #[test]

@@ -14,4 +14,9 @@ mod sdkdb;
 
 mod general;
 
+mod kinds;
+
+#[cfg(unix)]
+mod output;
+
 mod heap;

@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::process::{Command, Stdio};
 
+use flate2::{Compression, write::GzEncoder};
 use serde_json::Value;
 
 pub struct Run {
@@ -43,6 +44,12 @@ pub fn run(arguments: &[&str], stdin: &[u8]) -> Run {
 
 pub fn sample(name: &str) -> Vec<u8> {
     std::fs::read(format!("{SAMPLES}/{name}")).unwrap()
+}
+
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
 }
 
 /// The answers for the sample `name`, given without its extension.

@@ -169,7 +169,7 @@ impl<'i> Parts<'i> {
         };
         // Its offsets count characters or digits, so the input's bytes there would mislead.
         let Container { architecture, backtrace, image_map, .. } =
-            container.with_context(|| whole.name().to_owned())?;
+            container.with_context(|| whole.culprit())?;
         let map = image_map
             .map_or(MapPart::Absent, |bytes| MapPart::Unwrapped(whole.part("image map", bytes)));
         Ok(Self {
@@ -204,18 +204,31 @@ fn container(input: &Input) -> Option<formats::Result<Container>> {
         .map(|text| Container::parse(&text))
 }
 
-/// Reads a value from the start of `input`. Like Swift it passes over what follows, but it says so.
-fn read_leniently<'i, T: Decode<'i>>(input: &'i Input) -> Result<T> {
+/// Reads a value from the start of `input`. Like Swift it passes over what follows a convincing one,
+/// but it says so.
+fn read_leniently<'i, T: Decode<'i>>(
+    input: &'i Input,
+    is_convincing: impl FnOnce(&T) -> bool,
+) -> Result<T> {
     let mut reader = Reader::new(input.bytes()).with_limits(input.limits());
     let value = reader.read().map_err(|error| input.damage(error))?;
-    if let Err(left_over) = reader.finish() {
-        report::warn(input.name(), left_over);
+    match reader.finish() {
+        Ok(()) => {}
+        Err(left_over) if is_convincing(&value) => report::warn(input.name(), left_over),
+        Err(_) => return Err(input.damage(formats::Error::invalid("no image map starts", 0))),
     }
     Ok(value)
 }
 
 fn image_map(input: &Input) -> Result<ImageMap<'_>> {
-    let map: ImageMap = read_leniently(input)?;
+    // Many files start with zeros or small numbers, which pass for a map with no platform.
+    let is_convincing = |map: &ImageMap| {
+        map.images().len() > 0
+            && !map.platform.is_empty()
+            && !map.platform.contains(char::is_control)
+            || cif::recognise(input.bytes()) != Likelihood::No
+    };
+    let map = read_leniently(input, is_convincing)?;
     map.warnings()
         .iter()
         .filter(|warning| warning.offset.is_some())
@@ -224,5 +237,5 @@ fn image_map(input: &Input) -> Result<ImageMap<'_>> {
 }
 
 fn backtrace(input: &Input) -> Result<Backtrace> {
-    read_leniently(input)
+    read_leniently(input, |_| true)
 }

@@ -31,6 +31,8 @@ pub fn save(files: &Files, wanted: Addresses, bytes: &[u8]) -> Result<()> {
         target.push(stem);
     }
     let modified = source.and_then(|path| fs::metadata(path).and_then(|it| it.modified()).ok());
+    // Packing and unpacking undo each other, so either may work in place.
+    output::release();
     output::save_with(&target, modified, |out| Ok(out.write_all(bytes)?))?;
 
     let is_right = match addresses(&target) {

@@ -1,13 +1,22 @@
 //! Where results go.
 
-use std::fs::{self, File};
+mod draft;
+mod identity;
+mod inputs;
+mod target;
+
+use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 use std::time::SystemTime;
 
 use anyhow::{Context, Result};
 
+pub use inputs::{protect, release};
+
 use crate::report::Usage;
+use draft::Draft;
+use target::Target;
 
 /// Runs `write` on buffered standard output.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
@@ -29,7 +38,7 @@ pub fn save_with(
     write: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<()> {
     if path != Path::new("-") {
-        return replace(path, modified, write)
+        return save_to_file(path, modified, write)
             .with_context(|| format!("cannot write {}", path.display()));
     }
     if io::stdout().is_terminal() {
@@ -41,7 +50,7 @@ pub fn save_with(
     print(write)
 }
 
-fn replace(
+fn save_to_file(
     path: &Path,
     modified: Option<SystemTime>,
     write: impl FnOnce(&mut dyn Write) -> Result<()>,
@@ -51,27 +60,13 @@ fn replace(
         write(&mut out)?;
         anyhow::Ok(out.flush()?)
     };
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        // A device or a pipe cannot be replaced.
-        return fill(&File::options().write(true).open(path)?);
+    inputs::refuse(path)?;
+    match Target::of(path)? {
+        Target::Stream(stream) => fill(&stream),
+        Target::File { path, replaces } => {
+            let draft = Draft::new(path, replaces)?;
+            fill(draft.file())?;
+            Ok(draft.publish(modified)?)
+        }
     }
-    // Through a link, it is the target that changes.
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder =
-        target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Made like any new file, so that it has the usual permissions and not a temporary file's.
-    let draft = tempfile::Builder::new()
-        .prefix(".formats-")
-        .make_in(folder, |path| File::create_new(path))?;
-    fill(draft.as_file())?;
-    if let Some(existing) = existing {
-        draft.as_file().set_permissions(existing.permissions())?;
-    }
-    if let Some(modified) = modified {
-        draft.as_file().set_modified(modified)?;
-    }
-    draft.as_file().sync_all()?;
-    draft.persist(target)?;
-    Ok(())
 }
