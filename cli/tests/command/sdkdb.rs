@@ -115,3 +115,83 @@ fn a_document_of_version_1_still_encodes() {
     assert_eq!(encode(&document), sample(MINIMAL));
     assert_eq!(run(&["decode", MINIMAL], b"").json(), document);
 }
+
+fn import(json: &serde_json::Value) -> crate::support::Run {
+    run(&["sdkdb", "import", "-", "-o", "-"], json.to_string().as_bytes())
+}
+
+#[test]
+fn import_names_each_key_that_it_ignores() {
+    let global = |name| json!({"name": name, "acess": "public"});
+    let typedef = json!({"name": "t", "constants": []});
+    let library = json!({"globals": [global("_a"), global("_b")], "typedefs": [typedef]});
+    let imported = import(&json!({"arm64-apple-ios": [library], "pubilc": true}));
+    imported.says(0, "arm64-apple-ios[0].globals[0]: the unknown key `acess` is ignored (2 times");
+    imported.says(0, "typedefs[0]: the unknown key `constants`");
+    imported.says(0, "standard input: the unknown key `pubilc`");
+
+    let nameless = import(&json!({"arm64-apple-ios": [{"globals": [{"nmae": "_a"}]}]}));
+    nameless.says(1, "unknown key `nmae`");
+    nameless.says(1, "missing field `name`");
+}
+
+#[test]
+fn an_export_imports_without_a_warning() {
+    let json = run(&["sdkdb", "export", "sdkdb/all-records.sdkdb"], b"").json();
+    assert_eq!(import(&json).stderr, "");
+}
+
+#[test]
+fn indentation_does_not_count_towards_the_limit() {
+    let json = String::from_utf8(sample("sdkdb/reexports.expected.json")).unwrap();
+    let indented = json.replace('\n', &format!("\n{:1$}", "", (4 << 20) / json.lines().count()));
+    let import = |json: &str, limit| {
+        run(&["sdkdb", "import", "-", "-o", "-", "--max-allocation", limit], json.as_bytes())
+    };
+    assert_eq!(import(&indented, "100K").bytes(), import(&json, "100K").bytes());
+    import(&indented, "1K").says(1, "--max-allocation");
+}
+
+#[test]
+fn a_document_must_name_its_items() {
+    let mut document = run(&["decode", MINIMAL], b"").json();
+    let global = "/content/targets/0/libraries/0/globals/0";
+    for (edit, words) in [
+        (json!({"item": {"access": "public"}}), "globals[0].item: missing field `name`"),
+        (json!({"kind": "function"}), "globals[0]: missing field `item`"),
+        (json!({"item": {"name": {"hex": "5f", "text": "a"}}}), "unknown field `text`"),
+    ] {
+        *document.pointer_mut(global).unwrap() = edit;
+        run(&["encode", "-", "-o", "-"], document.to_string().as_bytes()).says(1, words);
+    }
+}
+
+#[test]
+fn list_shows_targets_and_libraries() {
+    let library = json!({"install_name": DEMO, "type": "dylib", "symbols": 1});
+    let target =
+        json!({"triple": "arm64-apple-macosx", "library_count": 1, "libraries": [library]});
+    assert_contains(
+        &run(&["sdkdb", "list", MINIMAL, "--json"], b"").json(),
+        &json!({"build_version": "24A335", "targets": [target]}),
+    );
+    assert!(run(&["sdkdb", "list", MINIMAL], b"").text().ends_with(&format!("{DEMO}\n")));
+    let targets = run(&["sdkdb", "list", MINIMAL, "--targets"], b"").text();
+    assert_eq!(targets, "arm64-apple-macosx: 1 library\n");
+    let chosen = run(&["sdkdb", "list", REEXPORTS, "--target", "arm64-apple-ios17", "--json"], b"");
+    assert_contains(&chosen.json(), &json!({"targets": [{"triple": "arm64-apple-ios"}]}));
+}
+
+#[test]
+fn lookup_needs_a_target_only_among_several() {
+    assert!(run(&["sdkdb", "lookup", MINIMAL, DEMO], b"").text().contains(DEMO));
+    run(&["sdkdb", "lookup", REEXPORTS, DEMO], b"").says(2, "--target among arm64-apple-ios, ");
+}
+
+#[test]
+fn find_takes_part_of_a_name() {
+    let found = run(&["sdkdb", "find", MINIMAL, "EM", "--contains", "--json"], b"").json();
+    assert_contains(&found, &json!({"matches": [{"name": "_demo", "library": DEMO}]}));
+    assert!(run(&["sdkdb", "find", MINIMAL, "EM", "-c"], b"").text().contains("symbol  _demo  /"));
+    run(&["sdkdb", "find", MINIMAL, "demo"], b"").says(1, "--contains finds names such as _demo");
+}

@@ -7,10 +7,11 @@ use anyhow::{Context, Result, bail};
 use clap::Args;
 use formats::{ErrorKind, Limits};
 use formats_schemas::Likelihood;
-use formats_schemas::sdkdb::{self, Options, Sdkdb, tapi};
+use formats_schemas::sdkdb::{self, Builder, Options, Sdkdb, tapi};
 
-use super::require_target;
-use crate::{input, output, text};
+use super::targets;
+use crate::input::{self, Input};
+use crate::{output, report, text};
 
 #[derive(Args)]
 pub struct Export {
@@ -45,7 +46,7 @@ pub fn export(arguments: &Export, limits: Limits) -> Result<()> {
     let file = input.parse(Sdkdb::with_limits)?;
     let mut export = tapi::Export::new(&file);
     if let Some(triple) = &arguments.target {
-        require_target(&input, &file, triple)?;
+        targets::require(&input, &file, triple)?;
         export = export.target(triple);
     }
     if let Some(path) = &arguments.library {
@@ -63,14 +64,20 @@ pub fn export(arguments: &Export, limits: Limits) -> Result<()> {
 }
 
 pub fn import(arguments: &Import, limits: Limits) -> Result<()> {
-    let input = input::load(&arguments.json, limits)?;
-    let name = || input.name().to_owned();
-    if sdkdb::recognise(input.bytes()) == Likelihood::Certain {
-        bail!("{}: this is bitcode already; `formats sdkdb export` prints it as JSON", name());
+    let mut input = Input::open(&arguments.json, limits)?;
+    let name = input.name().to_owned();
+    if sdkdb::recognise(input.head(4)?) == Likelihood::Certain {
+        bail!("{name}: this is bitcode already; `formats sdkdb export` prints it as JSON");
     }
-    let json = input.parse(|bytes, _| text::decode(bytes))?;
-    let options = Options::from_bits_retain(arguments.options);
-    let mut builder = tapi::import(&json, options).with_context(name)?;
+    let mut builder = parse(input, Options::from_bits_retain(arguments.options))?;
     builder.build_version = arguments.build_version.clone().into();
-    output::save(&arguments.output, &builder.encode_within(limits).with_context(name)?)
+    output::save(&arguments.output, &builder.encode_within(limits).context(name)?)
+}
+
+/// Takes `input`, so that its memory is free before the file is laid out.
+fn parse(mut input: Input, options: Options) -> Result<Builder<'static>> {
+    let input = &*input.load_json()?;
+    let json = input.parse(|bytes, _| text::decode(bytes))?;
+    tapi::import_with(&json, options, |warning| report::warn(input.name(), warning))
+        .with_context(|| input.culprit())
 }

@@ -2,17 +2,21 @@
 
 mod convert;
 mod find;
+mod list;
 mod lookup;
+mod search;
+mod summary;
+mod targets;
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use clap::Subcommand;
 use formats::inspect::Inspector;
 use formats::layout::Markdown;
 use formats::{Limits, Reader};
 use formats_schemas::Likelihood;
-use formats_schemas::sdkdb::{self, Sdkdb};
+use formats_schemas::sdkdb;
 
 use super::{Format, Visit};
 use crate::commands::document::{self, Printer};
@@ -34,6 +38,11 @@ pub enum Commands {
         after_help = "Example:\n  formats sdkdb import MacOSX.json -o MacOSX.sdkdb --options 12 --build-version 24A335"
     )]
     Import(convert::Import),
+    /// List the targets and their libraries
+    #[command(
+        after_help = "Examples:\n  formats sdkdb list MacOSX.sdkdb --targets\n  formats sdkdb list MacOSX.sdkdb --target arm64-apple-macos"
+    )]
+    List(list::Arguments),
     /// Show one library and those that it re-exports; status 1 if it is absent
     #[command(
         after_help = "Example:\n  formats sdkdb lookup MacOSX.sdkdb /usr/lib/libz.dylib --target arm64-apple-macos"
@@ -41,7 +50,7 @@ pub enum Commands {
     Lookup(lookup::Arguments),
     /// Show which libraries export a symbol, class or selector, and whether it is public
     #[command(
-        after_help = "Examples:\n  formats sdkdb find MacOSX.sdkdb _inflate\n  formats sdkdb find MacOSX.sdkdb initWithFrame: --json"
+        after_help = "Examples:\n  formats sdkdb find MacOSX.sdkdb _inflate\n  formats sdkdb find MacOSX.sdkdb initWithFrame: --json\n  formats sdkdb find MacOSX.sdkdb inflate --contains"
     )]
     Find(find::Arguments),
 }
@@ -81,7 +90,7 @@ impl Format for SdkDatabase {
     }
 
     fn encode(input: &mut Input, (): &(), target: &Path) -> Result<()> {
-        let document: sdkdb::json::Document = document::content(input.load()?)?;
+        let document: sdkdb::json::Document = document::content(input.load_json()?)?;
         let bytes = document.encode(input.limits()).with_context(|| input.name().to_owned())?;
         output::save(target, &bytes)
     }
@@ -94,6 +103,7 @@ impl Format for SdkDatabase {
         match command {
             Commands::Export(arguments) => convert::export(&arguments, limits),
             Commands::Import(arguments) => convert::import(&arguments, limits),
+            Commands::List(arguments) => list::run(&arguments, limits),
             Commands::Lookup(arguments) => lookup::run(&arguments, limits),
             Commands::Find(arguments) => find::run(&arguments, limits),
         }
@@ -102,18 +112,4 @@ impl Format for SdkDatabase {
 
 fn may_be_json(head: &[u8]) -> bool {
     matches!(head, [b'{' | b' ' | b'\t' | b'\r' | b'\n' | 0 | 0xef | 0xfe | 0xff, ..])
-}
-
-/// Fails, with the targets that there are, unless `triple` names one of them.
-fn require_target(input: &Input, file: &Sdkdb, triple: &str) -> Result<()> {
-    const MOST_LISTED: usize = 32;
-    if !file.targets_for(triple).is_empty() {
-        return Ok(());
-    }
-    let listed = file.targets().take(MOST_LISTED).map(|target| target.triple().to_string());
-    let known = match file.targets().len() {
-        0 => "none".to_owned(),
-        _ => listed.collect::<Vec<_>>().join(", "),
-    };
-    bail!("{}: there is no target {triple} (it has {known})", input.name())
 }
