@@ -5,7 +5,7 @@ use formats::fuzz::{Arena, Source, generate_with};
 use formats::{Reader, properties};
 use formats_schemas::lispbm::records::{ArrayHeader, Cell, Field, Token};
 use formats_schemas::lispbm::{
-    self, Atom, Builder, Graph, Image, Options, Release, Storage, Symbols, WordSize, flat,
+    self, Atom, Builder, Dump, Graph, Image, Options, Release, Storage, Symbols, WordSize, flat,
 };
 use formats_tests::lispbm::{generate, image_of};
 
@@ -16,6 +16,7 @@ const SIZES: [WordSize; 2] = [WordSize::Bits32, WordSize::Bits64];
 /// Checks `data` as each kind of file, and as the seed of a valid one.
 pub fn property(data: &[u8]) {
     image(data);
+    dump(data);
     SIZES.into_iter().for_each(|size| flat_value(data, size));
     text(data);
     one_of(
@@ -75,6 +76,7 @@ fn built(entropy: &[u8]) {
     environment.assert_is_in(&Image::read(&bytes).expect("what was built reads"));
     source.mutate(&mut bytes);
     image(&bytes);
+    dump(&[entropy, &bytes, entropy].concat());
 }
 
 fn image(data: &[u8]) {
@@ -109,6 +111,16 @@ fn image(data: &[u8]) {
     if checked.is_ok() {
         appended(&image, data);
     }
+}
+
+fn dump(data: &[u8]) {
+    Dump::recognise(data);
+    let mut options = Options::default();
+    options.limits = limits();
+    let Ok(dump) = Dump::find(data, &options) else { return };
+    let Ok(image) = dump.read() else { return };
+    image.unbound_names();
+    assert!(image.usage().ok().is_none_or(|usage| usage.size == dump.range().len()));
 }
 
 fn appended(image: &Image<'_>, before: &[u8]) {

@@ -3,39 +3,39 @@ use serde_json::{Value, json};
 use crate::support::{Run, assert_contains, encode, expected, run, sample};
 
 #[rustfmt::skip]
-const SOUND: [&str; 17] = [
+pub const SOUND: [&str; 17] = [
     "tiny-v38-32", "tiny-v38-64", "tiny-v36-32", "tiny-v33-32", "atoms-v38-32", "atoms-v32-64",
     "const-v38-32", "const-v38-64", "const-v36-64", "const-v33-32", "const-v32-32", "floats-v38-32",
     "wide-v38-64", "incremental-v36-32", "sharing-v33-32", "unsaved-v36-32", "bare-v38-64",
 ];
 const FLAT: [&str; 3] = ["flat-all-v38-32", "flat-all-v38-64", "flat-capi-v38-64"];
 
-fn image(name: &str) -> String {
+pub fn image(name: &str) -> String {
     format!("lispbm/{name}.lbm")
 }
 
-fn document(name: &str) -> Value {
+pub fn document(name: &str) -> Value {
     run(&["decode", &image(name)], b"").json()
 }
 
-fn fields(document: &mut Value) -> &mut Vec<Value> {
+pub fn fields(document: &mut Value) -> &mut Vec<Value> {
     document["content"]["fields"].as_array_mut().unwrap()
 }
 
 /// The last entry of this kind that has this name.
-fn entry<'d>(document: &'d mut Value, kind: &str, name: &str) -> &'d mut Value {
+pub fn entry<'d>(document: &'d mut Value, kind: &str, name: &str) -> &'d mut Value {
     let mut entries = fields(document).iter_mut().filter_map(|entry| entry.get_mut(kind));
     entries.rfind(|entry| entry["name"] == name).unwrap()
 }
 
 /// The bindings of the image that `document` encodes as, which must draw no warning.
-fn bindings(document: &Value) -> Value {
+pub fn bindings(document: &Value) -> Value {
     let env = run(&["lispbm", "env", "-", "--json"], &encode(document));
     assert_eq!(env.stderr, "");
     env.json()["bindings"].take()
 }
 
-fn try_encode(document: &Value) -> Run {
+pub fn try_encode(document: &Value) -> Run {
     run(&["encode", "-", "-o", "-"], document.to_string().as_bytes())
 }
 

@@ -9,6 +9,8 @@ mod squeeze;
 mod dumpalloc;
 
 mod lispbm;
+mod lispbm_dumps;
+mod lispbm_edits;
 
 mod sdkdb;
 

@@ -32,7 +32,8 @@ pub struct Value<'a> {
     pub graph: Graph<'a>,
     /// The value itself.
     pub root: NodeId,
-    /// Says so if bytes follow it, which the interpreter passes over.
+    /// Says so if it has labels, which the interpreter reads only in an image; or else if bytes
+    /// follow it, which the interpreter passes over.
     pub warning: Option<Warning>,
 }
 
@@ -47,16 +48,23 @@ pub fn read<'a>(
     limits: Limits,
 ) -> Result<Value<'a>> {
     let (mut graph, mut assembler) = (Graph::default(), Assembler::default());
-    let mut tokens = Tokens::new(bytes, size);
+    let (mut tokens, mut first_label) = (Tokens::new(bytes, size), None);
     while let (offset, Some(token)) = (tokens.offset(), tokens.next()) {
         let step = Step::from_token(token?, size).map_atom(|atom| symbols.resolve(atom));
+        if matches!(step, Step::Shared(_)) {
+            first_label.get_or_insert(offset);
+        }
         assembler.push(&mut graph, step, limits, offset)?;
     }
-    let warning = (!is_padding(tokens.remainder())).then(|| {
+    let labelled = first_label.map(|offset| {
+        Warning::new("only an image has the sharing table that a label needs: write a copy")
+            .at(offset)
+    });
+    let followed = (!is_padding(tokens.remainder())).then(|| {
         let message = format!("{} bytes follow the value", tokens.remainder().len());
         Warning::new(message).at(tokens.offset())
     });
-    Ok(Value { root: assembler.finish(Ok(()))?, graph, warning })
+    Ok(Value { root: assembler.finish(Ok(()))?, graph, warning: labelled.or(followed) })
 }
 
 /// The bytes that `flatten` writes for `value`: symbols by name, and shared parts as copies.
@@ -79,6 +87,22 @@ pub fn write(graph: &Graph<'_>, value: NodeId, size: WordSize, limits: Limits) -
         limits.check_allocation(bytes.len() as u64, bytes.len() as u64)?;
     }
     Ok(bytes)
+}
+
+/// The bytes of a flat value that is given as the interpreter prints it, such as `[5 0 0 0 1]`.
+///
+/// ```
+/// use formats_schemas::lispbm::flat;
+///
+/// assert_eq!(flat::from_printed("> [4 7]\n"), Some(vec![4, 7]));
+/// ```
+pub fn from_printed(text: &str) -> Option<Vec<u8>> {
+    let array = text.trim_start_matches(['>', ' ', '\t', '\r', '\n']).trim_end();
+    let items = array.strip_prefix('[')?.strip_suffix(']')?;
+    items
+        .split_whitespace()
+        .map(|item| item.strip_suffix('b').unwrap_or(item).parse().ok())
+        .collect()
 }
 
 /// The word size under which `bytes` read best. Most values read alike under both.

@@ -37,7 +37,7 @@ pub use records::{SymbolId, WordSize};
 #[cfg(feature = "alloc")]
 pub use {
     file::{check, layout, recognise, walk, walk_with},
-    read::{Binding, BindingUsage, Image, Options, Storage, Usage},
+    read::{Binding, BindingUsage, Dump, Image, Options, Storage, Usage},
     release::{Pointers, Release},
     symbols::Symbols,
     value::{Allowance, Atom, Graph, Node, NodeId, Printed, Printer},

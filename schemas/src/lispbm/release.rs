@@ -4,6 +4,11 @@ use super::WordSize;
 
 /// What the index in a constant pointer counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "json",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
 pub enum Pointers {
     /// Cells of two natives, from release 0.35.
     Cells,

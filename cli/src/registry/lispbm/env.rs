@@ -16,7 +16,7 @@ struct Environment<'i> {
     version: Option<Cow<'i, str>>,
     base_address: Option<String>,
     release: Option<Release>,
-    pointers: &'static str,
+    pointers: Pointers,
     #[serde(serialize_with = "as_object")]
     bindings: Vec<(String, String)>,
     damaged: Vec<String>,
@@ -32,7 +32,7 @@ pub fn print(image: &Image, input: &Input, as_json: bool) -> Result<()> {
         version: image.version().map(String::from_utf8_lossy),
         base_address: image.base_address().map(|address| format!("{address:#x}")),
         release: image.release(),
-        pointers: if image.pointers() == Pointers::Cells { "cells" } else { "natives" },
+        pointers: image.pointers(),
         bindings: Vec::new(),
         damaged: Vec::new(),
     };

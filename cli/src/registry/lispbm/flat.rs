@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use clap::Args;
 use formats::inspect::Inspector;
 use formats::layout::Markdown;
@@ -13,9 +13,9 @@ use serde::Serialize;
 
 use crate::commands::document::{self, Printer};
 use crate::input::Input;
-use crate::registry::{Format, Visit};
+use crate::registry::{FORMATS, Format, Visit};
 use crate::text::Printable;
-use crate::{json, output, report};
+use crate::{json, output, report, text};
 
 pub struct Flat;
 
@@ -52,29 +52,31 @@ impl Format for Flat {
     type Commands = ();
 
     fn recognise(input: &mut Input) -> Result<Likelihood> {
-        Ok(flat::recognise(input.load()?.bytes()))
+        Ok(flat::recognise(printed(input.load()?).as_deref().unwrap_or(input.bytes())))
     }
 
     fn inspect(input: &mut Input, width: &Width, inspector: &Inspector<Visit<'_>>) -> Result<()> {
-        width.parse(input.load()?, |bytes, size, limits| {
+        width.parse(load(input)?, |bytes, size, limits| {
             flat::walk(&mut inspector.watch(Reader::new(bytes).with_limits(limits)), size)
         })
     }
 
     fn check(input: &mut Input, width: &Width) -> Result<()> {
-        let input = &*input.load()?;
+        let input = load(input)?;
         width.parse(input, |bytes, size, limits| {
             flat::check(bytes, size, limits, |warning| report::warn(input.name(), warning))
         })
     }
 
     fn decode(input: &mut Input, width: &Width, printer: Printer) -> Result<()> {
-        printer.print(width.parse(input.load()?, lispbm::json::flat::decode)?, 1)
+        printer.print(width.parse(load(input)?, lispbm::json::flat::decode)?, 1)
     }
 
     fn encode(input: &mut Input, (): &(), target: &Path) -> Result<()> {
         let document: lispbm::json::flat::Document = document::content(input.load()?)?;
-        let bytes = document.encode(input.limits()).with_context(|| input.name().to_owned())?;
+        let warn = |warning| report::warn("the value written", warning);
+        let bytes =
+            document.encode_with(input.limits(), warn).with_context(|| input.name().to_owned())?;
         output::save(target, &bytes)
     }
 
@@ -85,6 +87,30 @@ impl Format for Flat {
     fn run((): (), _: Limits) -> Result<()> {
         Ok(())
     }
+}
+
+/// Loads `input`, and puts the bytes in its place if it is their printed form.
+pub fn load(input: &mut Input) -> Result<&Input> {
+    if let Some(bytes) = printed(input.load()?) {
+        *input = input.part("as bytes", bytes);
+    }
+    Ok(input)
+}
+
+/// Many files start with a short value by chance, and what follows one is only a quirk.
+pub fn refuse_other_formats(input: &mut Input) -> Result<()> {
+    if Flat::recognise(input)? == Likelihood::No {
+        for format in FORMATS {
+            if (format.recognise)(input)? == Likelihood::Certain {
+                bail!("{}: this is in the {} format, and no flat value", input.name(), format.name);
+            }
+        }
+    }
+    Ok(())
+}
+
+fn printed(input: &Input) -> Option<Vec<u8>> {
+    flat::from_printed(&text::decode(input.bytes()).ok()?)
 }
 
 pub fn print<'i>(

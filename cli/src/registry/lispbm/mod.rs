@@ -1,25 +1,30 @@
 //! LispBM's images and flat values.
 
+mod document;
 mod env;
 mod flat;
+mod image;
+mod intel_hex;
+mod names;
 mod usage;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
-use clap::{Args, Subcommand, ValueEnum};
+use anyhow::Result;
+use clap::Subcommand;
 use formats::inspect::Inspector;
 use formats::layout::Markdown;
 use formats::{Limits, Reader};
-use formats_schemas::Likelihood;
-use formats_schemas::lispbm::{self, Image, Options, Pointers, Symbols};
+use formats_schemas::{Likelihood, lispbm};
 
 pub use flat::Flat;
 
 use super::{Format, Visit};
-use crate::commands::document::{self, Printer};
-use crate::input::{self, Input};
-use crate::{arguments, output, report, text};
+use crate::commands::document::Printer;
+use crate::input::Input;
+use crate::report;
+use image::Overrides;
+use names::NameList;
 
 pub struct LispBm;
 
@@ -29,92 +34,38 @@ pub enum Commands {
     /// Print the bindings of an image, as the interpreter prints them
     #[command(after_help = "Example:\n  formats lispbm env image.lbm --symbols firmware.tsv")]
     Env {
-        /// The image, or - for standard input
+        /// The image, a dump of flash or Intel HEX that holds it, or - for standard input
         file: PathBuf,
-        #[command(flatten)]
-        report: Report,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
         #[command(flatten)]
         overrides: Overrides,
     },
     /// Print one flat value
     #[command(after_help = "Example:\n  formats lispbm flat event.bin --word-size 32")]
     Flat {
-        /// The value, or - for standard input
+        /// The value, as bytes or as they print, or - for standard input
         file: PathBuf,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
         #[command(flatten)]
-        report: Report,
+        names: NameList,
         #[command(flatten)]
         width: flat::Width,
     },
     /// Show what fills the flash, by binding, with dead and free space
     #[command(after_help = "Example:\n  formats lispbm usage image.lbm")]
     Usage {
-        /// The image, or - for standard input
+        /// The image, a dump of flash or Intel HEX that holds it, or - for standard input
         file: PathBuf,
-        #[command(flatten)]
-        report: Report,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
         #[command(flatten)]
         overrides: Overrides,
     },
-}
-
-#[derive(Args)]
-pub struct Report {
-    /// Names for the firmware's symbols: lines of an id, a tab and a name
-    #[arg(long, value_name = "TSV")]
-    symbols: Option<PathBuf>,
-    /// Print JSON
-    #[arg(long)]
-    json: bool,
-}
-
-#[derive(Args)]
-pub struct Overrides {
-    /// The address at which the image starts, in hexadecimal [default: inferred]
-    #[arg(long, visible_alias = "base", value_name = "ADDRESS", value_parser = arguments::hexadecimal)]
-    base_address: Option<u64>,
-    /// What constant pointers count [default: inferred]
-    #[arg(long, value_name = "UNIT")]
-    pointers: Option<PointerUnit>,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum PointerUnit {
-    /// As from release 0.35
-    Cells,
-    /// As up to release 0.34
-    #[value(alias = "words")]
-    Natives,
-}
-
-impl Overrides {
-    fn options<'s>(&self, symbols: Symbols<'s>, limits: Limits) -> Options<'s> {
-        let mut options = Options::default();
-        (options.symbols, options.limits) = (symbols, limits);
-        options.base_address = self.base_address;
-        options.pointers = self.pointers.map(|unit| match unit {
-            PointerUnit::Cells => Pointers::Cells,
-            PointerUnit::Natives => Pointers::Natives,
-        });
-        options
-    }
-
-    /// Reads the loaded `input`, runs `show` on it, and then reports all its damage.
-    fn with_image<'i>(
-        &self,
-        input: &'i Input,
-        symbols: Symbols<'i>,
-        show: impl FnOnce(&Image<'i>) -> Result<()>,
-    ) -> Result<()> {
-        let image =
-            input.parse(|bytes, limits| Image::read_with(bytes, &self.options(symbols, limits)))?;
-        show(&image)?;
-        image.warnings().iter().for_each(|warning| report::warn(input.name(), warning));
-        let mut faults = image.into_faults();
-        let last = faults.pop();
-        faults.into_iter().for_each(|fault| report::error(&input.damage(fault)));
-        last.map_or(Ok(()), |fault| Err(input.damage(fault)))
-    }
 }
 
 impl Format for LispBm {
@@ -122,11 +73,11 @@ impl Format for LispBm {
     const DOCUMENT_VERSION: u32 = 1;
 
     type Options = Overrides;
-    type EncodeOptions = ();
+    type EncodeOptions = NameList;
     type Commands = Commands;
 
     fn recognise(input: &mut Input) -> Result<Likelihood> {
-        Ok(lispbm::recognise(input.load()?.bytes()))
+        image::recognise(input)
     }
 
     fn inspect(
@@ -134,31 +85,24 @@ impl Format for LispBm {
         overrides: &Overrides,
         inspector: &Inspector<Visit<'_>>,
     ) -> Result<()> {
-        input.load()?.parse(|bytes, limits| {
-            let mut reader = inspector.watch(Reader::new(bytes).with_limits(limits));
-            lispbm::walk_with(&mut reader, &overrides.options(Symbols::default(), limits))
+        overrides.with_dump(input, |flash, dump| {
+            flash.parse(|bytes, limits| {
+                let reader = Reader::new(&bytes[..dump.range().end]).with_limits(limits);
+                lispbm::walk_with(&mut inspector.watch(reader), dump.options())
+            })
         })
     }
 
     fn check(input: &mut Input, overrides: &Overrides) -> Result<()> {
-        overrides.with_image(input.load()?, Symbols::default(), |_| Ok(()))
+        overrides.with_image(input, |_, _| Ok(()))
     }
 
     fn decode(input: &mut Input, overrides: &Overrides, printer: Printer) -> Result<()> {
-        let input = &*input.load()?;
-        let options = overrides.options(Symbols::default(), input.limits());
-        printer.print(input.parse(|bytes, _| lispbm::json::decode_with(bytes, &options))?, 2)?;
-        warn_of_damage(input.name(), input.bytes(), &options);
-        Ok(())
+        overrides.with_dump(input, |flash, dump| document::decode(flash, dump, printer))
     }
 
-    fn encode(input: &mut Input, (): &(), target: &Path) -> Result<()> {
-        let document: lispbm::json::Document = document::content(input.load()?)?;
-        let bytes = document.encode(input.limits()).with_context(|| input.name().to_owned())?;
-        let mut options = Options::default();
-        options.limits = input.limits();
-        warn_of_damage("the image written", &bytes, &options);
-        output::save(target, &bytes)
+    fn encode(input: &mut Input, names: &NameList, target: &Path) -> Result<()> {
+        document::encode(input, names, target)
     }
 
     fn layout() -> Markdown {
@@ -166,37 +110,23 @@ impl Format for LispBm {
     }
 
     fn run(command: Commands, limits: Limits) -> Result<()> {
-        let (Commands::Env { file, report, .. }
-        | Commands::Flat { file, report, .. }
-        | Commands::Usage { file, report, .. }) = &command;
-        if file == Path::new("-") && report.symbols.as_ref() == Some(file) {
-            bail!(report::Usage::new("only one input can be standard input"));
+        let (Commands::Env { file, .. }
+        | Commands::Flat { file, .. }
+        | Commands::Usage { file, .. }) = &command;
+        let input = &mut Input::open(file, limits)?;
+        match command {
+            Commands::Env { json, overrides, .. } => {
+                overrides.with_image(input, |flash, image| env::print(image, flash, json))
+            }
+            Commands::Usage { json, overrides, .. } => {
+                overrides.with_image(input, |flash, image| usage::print(image, flash, json))
+            }
+            Commands::Flat { json, names, width, .. } => {
+                flat::refuse_other_formats(input)?;
+                let value = flat::load(input)?;
+                names.with(value, |symbols| flat::print(value, &width, &symbols, json))
+            }
         }
-        let input = input::load(file, limits)?;
-        let list = report.symbols.as_ref().map(|path| input::load(path, limits)).transpose()?;
-        let list = match &list {
-            Some(list) => Some((list.name(), list.parse(|bytes, _| text::decode(bytes))?)),
-            None => None,
-        };
-        let symbols = match &list {
-            Some((name, text)) => Symbols::from_tsv(text).with_context(|| name.to_string())?,
-            None => Symbols::default(),
-        };
-        match &command {
-            Commands::Env { overrides, .. } => overrides
-                .with_image(&input, symbols, |image| env::print(image, &input, report.json)),
-            Commands::Usage { overrides, .. } => overrides
-                .with_image(&input, symbols, |image| usage::print(image, &input, report.json)),
-            Commands::Flat { width, .. } => flat::print(&input, width, &symbols, report.json),
-        }
-    }
-}
-
-/// A document keeps damaged fields as they are, which must not pass unmentioned.
-fn warn_of_damage<'a>(name: &str, bytes: &'a [u8], options: &Options<'a>) {
-    match Image::read_with(bytes, options) {
-        Ok(image) => image.faults().iter().for_each(|fault| report::warn(name, fault)),
-        Err(error) => report::warn(name, error),
     }
 }
 

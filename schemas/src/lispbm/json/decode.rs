@@ -8,7 +8,7 @@ use formats::{Error, Limits, Result};
 use serde::Serialize;
 
 use super::text::{GivenHeap, Spelling, Stored, stored};
-use super::{Document, Entry, ExtensionEntry, HeapEntry, LONGEST_NAME, RowEntry};
+use super::{Document, Entry, ExtensionEntry, FirmwareEntry, HeapEntry, LONGEST_NAME, RowEntry};
 use crate::json::{Hex, HexBytes, Text};
 use crate::lispbm::flat::is_padding;
 use crate::lispbm::read::Memory;
@@ -25,7 +25,7 @@ pub fn decode(bytes: &[u8], limits: Limits) -> Result<impl Serialize + use<>> {
     decode_with(bytes, &Options { limits, ..Options::default() })
 }
 
-/// [`decode`] with overrides. The document has only the names that the image itself has.
+/// [`decode`] with overrides. The document lists the firmware's names, so it encodes without them.
 ///
 /// # Errors
 /// As for `decode`.
@@ -40,8 +40,11 @@ pub fn decode_with<'a>(bytes: &'a [u8], options: &Options<'a>) -> Result<impl Se
 
     // How a symbol is spelled depends on all the symbols, so the bindings come second.
     let mut entries = Declarations::new(&image).entries();
+    let is_firmware = |(id, name): &(SymbolId, &[u8])| image.symbols().name(*id) == Some(name);
+    let firmware: Vec<_> =
+        options.symbols.iter().filter(is_firmware).map(FirmwareEntry::new).collect();
     let mut bindings = Bindings {
-        spelling: Spelling::new(entries.iter().flatten(), image.release()),
+        spelling: Spelling::new(entries.iter().flatten(), &firmware, image.release()),
         allowance: Allowance::new(image.limits, bytes.len()),
         image: &image,
         heap: GivenHeap::new(Memory { bytes: heap, ..log.memory }, image.pointers(), image.limits),
@@ -51,14 +54,22 @@ pub fn decode_with<'a>(bytes: &'a [u8], options: &Options<'a>) -> Result<impl Se
     for (index, entry) in spelled {
         entries[index] = Some(entry);
     }
+    let pointers =
+        (image.release().is_some() || image.pointers_are_a_guess()).then(|| image.pointers());
     Ok(Document {
         word_size,
         size: bytes.len() as u64,
         base_address,
         release: image.release(),
         full: heap.len() == log.start(),
+        firmware,
         fields: entries.into_iter().flatten().collect(),
-        heap: (!heap.is_empty()).then(|| HeapEntry { word_size, base_address, bytes: hex(heap) }),
+        heap: (!heap.is_empty()).then(|| HeapEntry {
+            word_size,
+            base_address,
+            pointers,
+            bytes: hex(heap),
+        }),
     })
 }
 

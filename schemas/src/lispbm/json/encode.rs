@@ -3,7 +3,7 @@
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
 
-use formats::{Decode, Error, ErrorKind, Limits, Result};
+use formats::{Decode, Error, Limits, Result};
 
 use super::text::{GivenHeap, Spelling, Stored, stored};
 use super::{Document, Entry, ExtensionEntry, RowEntry};
@@ -49,6 +49,8 @@ struct Encoder<'d> {
     spelling: Spelling<'d>,
     given: Memory<'d>,
     heap: GivenHeap<'d>,
+    /// The heap under the other pointer convention, if the document does not say which it used.
+    misread: Option<GivenHeap<'d>>,
     /// The names that are entries of their own, by their old address, with their new one.
     apart: BTreeMap<u64, (&'d [u8], Address)>,
     /// The current save, if one has started.
@@ -73,7 +75,14 @@ impl<'d> Encoder<'d> {
         let mut flash =
             Flash::new(size, base, len, release).map_err(|error| error.within("size"))?;
         let mut given = Memory { bytes: &[], size, address: base, heap_start: 0 };
+        let pointers = release.map_or(Pointers::Cells, Release::pointers);
+        let decoded_with = document.heap.as_ref().and_then(|heap| heap.pointers);
         if let Some(heap) = &document.heap {
+            if decoded_with.is_some_and(|decoded_with| decoded_with != pointers) {
+                let why = "its pointers are not those of this release; decode it again with \
+                           those, or remove it to build it anew";
+                return Err(Error::invalid(why, 0).within("heap"));
+            }
             if (heap.word_size, heap.base_address) != (document.word_size, document.base_address) {
                 let why = "it is for another base address or word size; remove it to build it anew";
                 return Err(Error::invalid(why, 0).within("heap"));
@@ -84,10 +93,17 @@ impl<'d> Encoder<'d> {
             given.bytes = &heap.bytes;
             flash.heap = heap.bytes.to_vec();
         }
-        let heap =
-            GivenHeap::new(given, release.map_or(Pointers::Cells, Release::pointers), limits);
-        let spelling = Spelling::new(document.fields.iter(), release);
-        Ok(Self { flash, limits, spelling, given, heap, apart: BTreeMap::new(), save: None })
+        let other = if pointers == Pointers::Cells { Pointers::Natives } else { Pointers::Cells };
+        Ok(Self {
+            spelling: Spelling::new(document.fields.iter(), &document.firmware, release),
+            heap: GivenHeap::new(given, pointers, limits),
+            misread: decoded_with.is_none().then(|| GivenHeap::new(given, other, limits)),
+            apart: BTreeMap::new(),
+            save: None,
+            flash,
+            limits,
+            given,
+        })
     }
 
     fn entry(&mut self, entry: &'d Entry, later: &'d [Entry]) -> Result<()> {
@@ -268,20 +284,24 @@ impl<'d> Encoder<'d> {
     }
 
     fn constant(&mut self, text: Option<&'d str>, pointer: Option<Hex>) -> Result<Word> {
-        let old = pointer
-            .map(|Hex(pointer)| Ok::<_, Error>((Word(pointer), self.heap.node(Word(pointer))?)));
+        let pointer = pointer.map(|Hex(pointer)| Word(pointer));
         let Some(text) = text else {
-            return Ok(old.ok_or_else(|| Error::invalid("give a value or a pointer", 0))??.0);
+            let pointer = pointer.ok_or_else(|| Error::invalid("give a value or a pointer", 0))?;
+            return self.heap.node(pointer).map(|_| pointer);
         };
-        match old {
-            Some(Ok((pointer, node))) => {
-                let old = self.heap.text(node, &self.spelling, text.len());
-                if !old.cut && old.text == text {
-                    return Ok(pointer);
+        if let Some(pointer) = pointer {
+            match (self.heap.spells(pointer, text, &self.spelling)?, &mut self.misread) {
+                (Some(true), _) => return Ok(pointer),
+                // What looks like an edit may be the old value, misread.
+                (Some(false), Some(misread)) => {
+                    if let Ok(Some(true)) = misread.spells(pointer, text, &self.spelling) {
+                        let why = "it was decoded with another release's pointers; decode the \
+                                   image again, or remove `pointer` to keep this value";
+                        return Err(Error::invalid(why, 0));
+                    }
                 }
+                _ => {}
             }
-            Some(Err(error)) if matches!(error.kind(), ErrorKind::Limit(_)) => return Err(error),
-            _ => {}
         }
         let mut graph = Graph::default();
         let value = graph.parse_within(text, self.limits)?;

@@ -17,6 +17,7 @@ use alloc::vec::Vec;
 use formats::{Limits, Result};
 use serde::{Deserialize, Serialize};
 
+use crate::Warning;
 use crate::json::HexBytes;
 use crate::lispbm::records::Tokens;
 use crate::lispbm::value::{Step, Style, parse, print};
@@ -59,9 +60,17 @@ impl Document {
     /// # Errors
     /// If the text is not a value that this word size can hold. The offset counts in the text.
     pub fn encode(&self, limits: Limits) -> Result<Vec<u8>> {
+        self.encode_with(limits, drop)
+    }
+
+    /// [`encode`](Self::encode), passing the quirks of the result to `warn`.
+    ///
+    /// # Errors
+    /// As for `encode`.
+    pub fn encode_with(&self, limits: Limits, warn: impl FnMut(Warning)) -> Result<Vec<u8>> {
         let size = super::word_size(self.word_size)?;
         let bytes = self.bytes(size, limits).map_err(|error| error.within("value"))?;
-        flat::check(&bytes, size, limits, drop).map(|()| bytes)
+        flat::check(&bytes, size, limits, warn).map(|()| bytes)
     }
 
     fn bytes(&self, size: WordSize, limits: Limits) -> Result<Vec<u8>> {

@@ -29,7 +29,7 @@ use serde::{Deserialize, Serialize};
 
 pub use decode::{decode, decode_with};
 
-use super::{Release, WordSize};
+use super::{Pointers, Release, SymbolId, Symbols, WordSize};
 use crate::json::{Hex, HexBytes, Text, is_default};
 
 /// An image, as serde reads and writes it.
@@ -43,6 +43,9 @@ pub struct Document {
     /// No erased word lies between the heap and the fields.
     #[serde(default, skip_serializing_if = "is_default")]
     full: bool,
+    /// The firmware's names, which the values use and the image does not hold.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    firmware: Vec<FirmwareEntry>,
     fields: Vec<Entry>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     heap: Option<HeapEntry>,
@@ -110,6 +113,13 @@ struct ExtensionEntry {
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+struct FirmwareEntry {
+    id: Hex,
+    name: Text<'static>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 struct RowEntry {
     label: Hex,
     sized: Hex,
@@ -122,7 +132,38 @@ struct RowEntry {
 struct HeapEntry {
     word_size: u32,
     base_address: Option<Hex>,
+    /// How its pointers were read, unless that makes no difference.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pointers: Option<Pointers>,
     bytes: HexBytes<'static>,
+}
+
+impl Document {
+    /// The releases that are to boot the image, if it says.
+    pub fn release(&self) -> Option<Release> {
+        self.release
+    }
+
+    /// Makes the names in `symbols` stand for the firmware's own, and not for new symbols. They go
+    /// before any that the document lists.
+    pub fn add_symbols(&mut self, symbols: &Symbols<'_>) {
+        self.firmware.splice(..0, symbols.iter().map(FirmwareEntry::new));
+    }
+
+    /// The names of its symbol entries. Encoding makes a new symbol of any other name that is
+    /// neither built in nor the firmware's.
+    pub fn declared_names(&self) -> impl Iterator<Item = &[u8]> {
+        self.fields.iter().filter_map(|entry| match entry {
+            Entry::Symbol { name, .. } => name.as_deref(),
+            _ => None,
+        })
+    }
+}
+
+impl FirmwareEntry {
+    fn new((id, name): (SymbolId, &[u8])) -> Self {
+        Self { id: Hex(id.0), name: Text(name.to_vec().into()) }
+    }
 }
 
 /// A longer name is given by its id, so that many uses of one cannot swell a document.

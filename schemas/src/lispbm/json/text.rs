@@ -1,12 +1,12 @@
 //! The text of a document's values. Decoding and encoding must agree on it exactly.
 
-use alloc::collections::BTreeMap;
+use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
 
 use formats::{Error, Limits, Result};
 
-use super::{Entry, LONGEST_NAME};
-use crate::lispbm::read::{Heap, Memory};
+use super::{Entry, FirmwareEntry, LONGEST_NAME};
+use crate::lispbm::read::{Heap, Memory, unless_damaged};
 use crate::lispbm::records::{Meaning, Word};
 use crate::lispbm::value::{Step, Style, Visit, is_plain_name, parse, print};
 use crate::lispbm::write::Names;
@@ -19,7 +19,11 @@ pub(super) struct Spelling<'d> {
 }
 
 impl<'d> Spelling<'d> {
-    pub(super) fn new(entries: impl Iterator<Item = &'d Entry>, release: Option<Release>) -> Self {
+    pub(super) fn new(
+        entries: impl Iterator<Item = &'d Entry>,
+        firmware: &'d [FirmwareEntry],
+        release: Option<Release>,
+    ) -> Self {
         let (mut declared, mut extensions) = (Vec::new(), &[][..]);
         for entry in entries {
             match entry {
@@ -29,8 +33,17 @@ impl<'d> Spelling<'d> {
             }
         }
         let extensions = extensions.iter().map(|extension| extension.name.as_deref());
+        let extensions = (SymbolId::FIRST_EXTENSION.0..).zip(extensions);
+        // The id of a linked symbol holds only in an image that has its entry.
+        let linked: BTreeSet<_> =
+            declared.iter().filter(|(_, name)| name.is_none()).map(|(id, _)| *id).collect();
+        let firmware = firmware
+            .iter()
+            .map(|FirmwareEntry { id, name }| (id.0, Some(&**name)))
+            .filter(|(id, _)| *id < SymbolId::FIRST_RUNTIME.0 || linked.contains(id));
+
         let mut spelling = Self { names: Names::new(release), by_id: BTreeMap::new() };
-        for (id, name) in (SymbolId::FIRST_EXTENSION.0..).zip(extensions).chain(declared) {
+        for (id, name) in extensions.chain(firmware).chain(declared) {
             spelling.names.declare(SymbolId(id), name);
             spelling.by_id.extend(name.map(|name| (SymbolId(id), name)));
         }
@@ -82,6 +95,18 @@ impl<'a> GivenHeap<'a> {
             );
         }
         self.heap.value(pointer, 0, &mut self.graph, &Symbols::default())
+    }
+
+    /// Whether the value at `pointer` is spelled `text`. `None` if it is damaged.
+    pub(super) fn spells(
+        &mut self,
+        pointer: Word,
+        text: &str,
+        spelling: &Spelling<'_>,
+    ) -> Result<Option<bool>> {
+        let node = unless_damaged(self.node(pointer))?;
+        let printed = node.map(|node| self.text(node, spelling, text.len()));
+        Ok(printed.map(|printed| !printed.cut && printed.text == text))
     }
 
     pub(super) fn text(&self, node: NodeId, spelling: &Spelling<'_>, most: usize) -> Printed {

@@ -235,7 +235,7 @@ impl<'a> Heap<'a> {
 }
 
 /// The value, or `None` for damage. Passing a limit is an error still, since it ends all reading.
-pub(super) fn unless_damaged<T>(result: Result<T>) -> Result<Option<T>> {
+pub(crate) fn unless_damaged<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
         Err(error) if matches!(error.kind(), ErrorKind::Limit(_)) => Err(error),
         other => Ok(other.ok()),

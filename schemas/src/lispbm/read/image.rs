@@ -12,7 +12,7 @@ use super::bindings::Values;
 use super::heap::{Heap, Part};
 use super::log::{Log, in_field};
 use crate::Warning;
-use crate::lispbm::records::{ERASED, Field, Word};
+use crate::lispbm::records::{ERASED, Field, Meaning, Word};
 use crate::lispbm::value::{in_binding, symbol_text};
 use crate::lispbm::{Atom, Graph, NodeId, Pointers, Release, SymbolId, Symbols, WordSize};
 
@@ -87,7 +87,8 @@ pub struct Image<'a> {
 }
 
 impl<'a> Image<'a> {
-    /// Reads the image that fills `bytes`, inferring all that it does not state.
+    /// Reads the image that fills `bytes`, inferring all that it does not state. For bytes that may
+    /// hold more, see [`Dump`](crate::lispbm::Dump).
     ///
     /// # Errors
     /// If the bytes are not an image at all, or pass a limit.
@@ -103,6 +104,7 @@ impl<'a> Image<'a> {
         let Options { base_address, pointers, limits, .. } = *options;
         let (log, stop) = Log::read(bytes, base_address, limits)?;
         let mut symbols = options.symbols.clone();
+        log.add_firmware_names(bytes, &mut symbols);
         let names = log.names(&mut symbols, limits)?;
         let faults = log.broken_links(log.memory.address.unwrap_or(0)).collect();
         let mut image = Self {
@@ -121,10 +123,8 @@ impl<'a> Image<'a> {
             faults,
         };
         image.read_bindings()?;
-        match stop {
-            Some(error) => image.faults.push(error),
-            None => image.check_free_space(),
-        }
+        image.faults.extend(stop);
+        image.warnings.extend(image.ailments());
         Ok(image)
     }
 
@@ -154,6 +154,14 @@ impl<'a> Image<'a> {
     /// The pointer convention with which it was read.
     pub fn pointers(&self) -> Pointers {
         self.release.map_or(Pointers::Cells, Release::pointers)
+    }
+
+    /// Whether the constants would read otherwise, and as well, under the other convention.
+    pub fn pointers_are_a_guess(&self) -> bool {
+        let is_past_first_cell = |(_, pointer): &(NodeId, Word)| {
+            matches!(pointer.meaning(self.word_size()), Some(Meaning::Constant(_, 1..)))
+        };
+        self.release.is_none() && self.constants.iter().any(is_past_first_cell)
     }
 
     /// The names of its symbols.
@@ -186,13 +194,18 @@ impl<'a> Image<'a> {
         self.faults
     }
 
-    /// What is odd, but boots.
+    /// What is odd, but boots. That includes being full, and never having been saved.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 
     pub(crate) fn heap_start(&self) -> i64 {
         self.log.memory.heap_start
+    }
+
+    /// Where the part of the heap that the file holds starts.
+    pub(super) fn heap_offset(&self) -> usize {
+        usize::try_from(self.heap_start()).unwrap_or(0).min(self.log.start())
     }
 
     /// The known parts of the heap by rising offset, without any that overlaps an earlier one.
@@ -276,25 +289,6 @@ impl<'a> Image<'a> {
         self.parts = values.heap.parts().to_vec();
         self.graph = values.graph;
         Ok(())
-    }
-
-    /// Looks for the two kinds of damage that leave every field readable.
-    fn check_free_space(&mut self) {
-        let (bytes, native) = (self.log.memory.bytes, self.word_size().bytes());
-        let (indexed, end) = (self.log.indexed_heap_end(), self.log.heap_end());
-        let is_erased = |bytes: &[u8]| bytes.iter().all(|byte| *byte == 0xff);
-        // Every object ends with a cell, a header or a NUL.
-        if indexed >= native && is_erased(&bytes[indexed - native..indexed]) {
-            let message = "the heap ends before its index does, so the start of the file may be \
-                           missing and the constants misread";
-            self.warnings.push(Warning::new(message).at((indexed - native) as u64));
-        }
-        // Data past a stale index has only small holes.
-        const HOLE: usize = 32;
-        if bytes[indexed..end].chunks_exact(HOLE).any(is_erased) {
-            let message = "free space is written to, so an erased tag may hide later fields";
-            self.warnings.push(Warning::new(message).at(end as u64 - 4));
-        }
     }
 }
 

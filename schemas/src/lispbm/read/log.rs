@@ -8,7 +8,8 @@ use core::ops::Range;
 use formats::{Error, Limits, Result};
 
 use super::memory::Memory;
-use crate::lispbm::records::{Field, Fields, Meaning, SymbolEntry, Token, Tokens, Word};
+use crate::lispbm::records::{Address, Field, Fields, Meaning, SymbolEntry, Token, Tokens, Word};
+use crate::lispbm::value::is_plain_name;
 use crate::lispbm::{SymbolId, Symbols, WordSize};
 
 /// The fields that can be read.
@@ -91,9 +92,13 @@ impl<'a> Log<'a> {
 
     /// The offset at which free space starts.
     pub(crate) fn heap_end(&self) -> usize {
+        self.written_end().max(self.indexed_heap_end())
+    }
+
+    /// The offset after the last word below the fields that is not erased.
+    pub(super) fn written_end(&self) -> usize {
         let below = &self.memory.bytes[..self.start()];
-        let written = below.iter().rposition(|byte| *byte != 0xff).map_or(0, |last| last + 1);
-        written.next_multiple_of(4).max(self.indexed_heap_end())
+        below.iter().rposition(|byte| *byte != 0xff).map_or(0, |last| last + 1).next_multiple_of(4)
     }
 
     /// Each symbol entry, with its number among the fields and its offset.
@@ -127,12 +132,13 @@ impl<'a> Log<'a> {
         })
     }
 
-    /// Adds the names that the file holds to `symbols`, and returns where they lie.
-    pub(super) fn names(
-        &self,
-        symbols: &mut Symbols<'a>,
-        limits: Limits,
-    ) -> Result<Vec<Range<usize>>> {
+    /// Whether a save has begun. From release 0.33 even one with no bindings leaves a table.
+    pub(super) fn has_save(&self) -> bool {
+        self.fields().any(|field| field.key().is_some() || matches!(field, Field::Sharing { .. }))
+    }
+
+    /// Each extension and symbol, with the address of its name.
+    fn name_addresses(&self) -> impl Iterator<Item = (SymbolId, Address)> {
         let table = self.fields().rev().find_map(|field| match field {
             Field::Extensions { rows } => Some(rows),
             _ => None,
@@ -141,11 +147,48 @@ impl<'a> Log<'a> {
             let ids = (0..rows.len() as u64).rev().map(|row| SymbolId::FIRST_EXTENSION.0 + row);
             ids.map(SymbolId).zip(rows.iter().map(|row| row.name))
         });
+        extensions.chain(self.chain().map(|(.., entry)| (entry.id, entry.name)))
+    }
+
+    /// The offset of `address`, if that is in the image itself.
+    fn offset_within(&self, address: Address) -> Option<usize> {
+        self.memory.offset_of(address).filter(|offset| *offset as i64 >= self.memory.heap_start)
+    }
+
+    /// Names the symbols that `symbols` lacks, from what lies around the image in `dump`.
+    ///
+    /// The firmware may be mapped elsewhere than the image is, or be of another build. So one
+    /// address that leads to anything but a name discredits them all.
+    pub(super) fn add_firmware_names(&self, dump: &'a [u8], symbols: &mut Symbols<'a>) {
+        const LONGEST: usize = 256;
+        let around = Memory { bytes: dump, ..self.memory };
+        let name_at = |offset: usize| {
+            let rest = &dump[offset..];
+            let len = rest.iter().take(LONGEST + 1).position(|byte| !byte.is_ascii_graphic())?;
+            (rest[len] == 0 && is_plain_name(&rest[..len])).then(|| &rest[..len])
+        };
+        let names: Option<Vec<_>> = self
+            .name_addresses()
+            .filter(|(_, address)| self.offset_within(*address).is_none())
+            .filter_map(|(id, address)| Some((id, around.offset_of(address)?)))
+            .map(|(id, offset)| Some((id, name_at(offset)?)))
+            .collect();
+        for (id, name) in names.into_iter().flatten() {
+            if symbols.name(id).is_none() {
+                symbols.insert(id, name);
+            }
+        }
+    }
+
+    /// Adds the names that the image holds to `symbols`, and returns where they lie.
+    pub(super) fn names(
+        &self,
+        symbols: &mut Symbols<'a>,
+        limits: Limits,
+    ) -> Result<Vec<Range<usize>>> {
         let (mut places, mut total) = (Vec::new(), 0);
-        for (id, address) in
-            extensions.chain(self.chain().map(|(.., entry)| (entry.id, entry.name)))
-        {
-            let Some(offset) = self.memory.offset_of(address) else { continue };
+        for (id, address) in self.name_addresses() {
+            let Some(offset) = self.offset_within(address) else { continue };
             let name = self.memory.string(offset);
             total += name.len() as u64;
             limits.check_expansion(total, self.memory.bytes.len(), offset as u64)?;

@@ -1,6 +1,9 @@
 //! Reading an image.
 
 mod bindings;
+mod calls;
+mod dump;
+mod health;
 mod heap;
 mod image;
 mod log;
@@ -8,11 +11,12 @@ mod memory;
 mod pointers;
 mod usage;
 
+pub use dump::Dump;
 pub use image::{Binding, Image, Options, Storage};
 pub use usage::{BindingUsage, Usage};
 
-#[cfg(feature = "json")]
-pub(super) use heap::Heap;
 pub(super) use heap::Part;
+#[cfg(feature = "json")]
+pub(super) use heap::{Heap, unless_damaged};
 #[cfg(feature = "json")]
 pub(super) use memory::Memory;

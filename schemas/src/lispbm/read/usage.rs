@@ -62,7 +62,7 @@ impl<'a> Image<'a> {
     /// If following the constants passes a limit.
     pub fn usage(&self) -> Result<Usage<'a>> {
         let (log, size) = (&self.log, self.word_size());
-        let heap_start = usize::try_from(self.heap_start()).unwrap_or(0).min(log.start());
+        let heap_start = self.heap_offset();
         let heap_end = log.heap_end().max(heap_start);
         let mut words = HeapWords::new(heap_start..heap_end, size.bytes());
         let mut usage = Usage {

@@ -7,6 +7,7 @@ use alloc::format;
 
 use formats::{Error, ErrorKind, Result};
 
+use super::value::unsigned;
 use super::{Atom, SymbolId};
 
 /// Names by id. Those of the built-in symbols are always known.
@@ -33,7 +34,8 @@ impl<'a> Symbols<'a> {
     /// that start with `#` are passed over.
     ///
     /// # Errors
-    /// At the first other line, or at an id that has two names.
+    /// At the first other line, at an id that has two names, or at one such as `10005` that only
+    /// makes sense after `0x`.
     pub fn from_tsv(text: &'a str) -> Result<Self> {
         let mut symbols = Self::default();
         let (mut id_column, mut name_column) = (0, 1);
@@ -52,7 +54,11 @@ impl<'a> Symbols<'a> {
                 Error::new(ErrorKind::Invalid, offset as u64)
                     .with_cause(format!("line {number} {why}"))
             };
-            let id = cells().nth(id_column).and_then(super::value::unsigned);
+            let id = cells().nth(id_column);
+            if id.is_some_and(lacks_0x) {
+                return Err(refuse("has an id that seems hexadecimal: write 0x before it"));
+            }
+            let id = id.and_then(unsigned);
             let name =
                 cells().nth(name_column).filter(|name| !name.is_empty() && !name.starts_with('"'));
             let (id, name) =
@@ -89,6 +95,12 @@ impl<'a> Symbols<'a> {
             other => other,
         }
     }
+}
+
+/// Whether `id` can be one of the firmware's in hexadecimal, but not in decimal.
+fn lacks_0x(id: &str) -> bool {
+    let is_firmware = |id: u64| id >= SymbolId::FIRST_EXTENSION.0;
+    u64::from_str_radix(id, 16).is_ok_and(is_firmware) && !id.parse().is_ok_and(is_firmware)
 }
 
 /// A cell without the spaces and quotes that spreadsheets put around it.

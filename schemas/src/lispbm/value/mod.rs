@@ -16,9 +16,9 @@ pub use graph::{Graph, Node, NodeId};
 pub use print::{Allowance, Printed, Printer};
 
 pub(super) use assemble::Assembler;
-pub(super) use parse::unsigned;
 #[cfg(feature = "json")]
-pub(super) use parse::{is_plain_name, parse};
+pub(super) use parse::parse;
+pub(super) use parse::{is_plain_name, unsigned};
 #[cfg(feature = "json")]
 pub(super) use print::{Style, print};
 pub(super) use print::{in_binding, symbol_text};
