@@ -163,6 +163,10 @@ pub fn conclude(result: anyhow::Result<()>) -> ExitCode {
     }
 }
 
+pub fn is_limit(error: &anyhow::Error) -> bool {
+    error.downcast_ref().is_some_and(|it: &Damage| matches!(it.error.kind(), ErrorKind::Limit(_)))
+}
+
 pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
     let kind = |cause: &(dyn std::error::Error + 'static)| {
         let json = || cause.downcast_ref::<serde_json::Error>()?.io_error_kind();

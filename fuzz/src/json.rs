@@ -77,6 +77,10 @@ fn document<T: DeserializeOwned>(
 }
 
 fn container(data: &[u8]) {
+    let text = String::from_utf8_lossy(data);
+    for found in cif::search(&text, limits()).unwrap_or_default() {
+        assert!(found.line <= text.lines().count(), "what is found is on a line");
+    }
     if let Some(container) =
         str::from_utf8(data).ok().and_then(|text| cif::Container::parse(text).ok())
     {

@@ -66,15 +66,7 @@ impl Container {
     /// # Errors
     /// If `text` is none of those.
     pub fn parse(text: &str) -> Result<Self> {
-        let json = |error: serde_json::Error| {
-            let line_start: usize =
-                text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
-            Error::invalid(
-                "not Swift's JSON",
-                (line_start + error.column().saturating_sub(1)) as u64,
-            )
-            .with_cause(error)
-        };
+        let json = |error| json_error(text, error);
         let object = match text.trim_start().chars().next() {
             Some('{') => serde_json::from_str(text).map_err(json)?,
             Some('"') => Object {
@@ -116,6 +108,14 @@ impl Container {
             None => format!("\"{}\"", image_map.unwrap_or_default()),
         }
     }
+}
+
+/// `error`, placed at its byte of `text`.
+pub(super) fn json_error(text: &str, error: serde_json::Error) -> Error {
+    let lines_before = text.split_inclusive('\n').take(error.line().saturating_sub(1));
+    let offset = lines_before.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+    let message = if error.is_eof() { "the JSON is cut short" } else { "not Swift's JSON" };
+    Error::invalid(message, offset as u64).with_cause(error)
 }
 
 /// The offset of an error counts the digits before it.

@@ -141,6 +141,30 @@ impl<'a> ImageMap<'a> {
         AddressIndex::new(self.images())
     }
 
+    /// Whether `image` is a Linux program that was linked to run at its base (it is not PIE), so that
+    /// its debug information goes by addresses and not by offsets.
+    ///
+    /// No field says so. Such a base is round, and Swift counts it into the size of the text. A
+    /// 64-bit process also has no other reason to start an image at a low power of two.
+    ///
+    /// ```
+    /// use formats_schemas::cif::{Image, ImageMap, WordSize};
+    ///
+    /// let map = ImageMap::new("Linux (Debian)", WordSize::Bits64);
+    /// let image = Image { path: "app", build_id: &[], base: 0x40_0000, end_of_text: 0x80_2000 };
+    /// assert!(map.is_fixed(image));
+    /// assert!(!map.is_fixed(Image { base: 0x5555_5555_4000, end_of_text: 0x5555_5555_6000, ..image }));
+    /// ```
+    pub fn is_fixed(&self, image: Image<'_>) -> bool {
+        const LINKERS_ALIGNMENT: u64 = 0x8000;
+        let Image { base, end_of_text, .. } = image;
+        let counts_base = end_of_text.saturating_sub(base) >= base;
+        let is_low = self.word_size == WordSize::Bits64 && base.is_power_of_two() && base < 1 << 32;
+        self.platform.starts_with("Linux")
+            && base.is_multiple_of(LINKERS_ALIGNMENT)
+            && (counts_base || is_low)
+    }
+
     /// What is doubtful in the map, or would trouble Swift's own reader.
     pub fn warnings(&self) -> Vec<Warning> {
         let mut warnings = vec![];

@@ -19,6 +19,8 @@ pub mod records;
 mod backtrace;
 #[cfg(feature = "json")]
 mod container;
+#[cfg(feature = "json")]
+mod crash;
 #[cfg(feature = "alloc")]
 mod file;
 #[cfg(feature = "alloc")]
@@ -31,9 +33,9 @@ mod map;
 mod number;
 #[cfg(feature = "alloc")]
 mod paths;
-
 #[cfg(feature = "json")]
-pub use container::Container;
+mod search;
+
 pub use records::WordSize;
 #[cfg(feature = "alloc")]
 pub use {
@@ -41,4 +43,10 @@ pub use {
     file::{check, layout, recognise, walk},
     index::AddressIndex,
     map::{Frameworks, Image, ImageMap},
+};
+#[cfg(feature = "json")]
+pub use {
+    container::Container,
+    crash::{CrashFrame, CrashReport, SourceLocation, Thread},
+    search::{Capture, Found, search},
 };

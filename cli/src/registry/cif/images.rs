@@ -1,18 +1,67 @@
 //! `formats cif list` and `formats cif lookup`
 
+use std::io::{self, Write};
+
 use anyhow::{Result, bail};
+use formats_schemas::cif::ImageMap;
 use formats_schemas::cif::json::Document;
-use formats_schemas::cif::{Image, ImageMap};
 use serde::Serialize;
 
+use super::contents::Contents;
+use super::entry::{Entry, Place};
+use super::location::{Location, Locator};
 use crate::table::Table;
-use crate::text::Printable;
+use crate::text::{Printable, counted};
 use crate::{json, output};
 
-pub fn list(map: &ImageMap, as_json: bool) -> Result<()> {
-    if as_json {
-        return json::print(&Document::from(map), 2);
+type Placed<'c> = (Option<Place>, ImageMap<'c>);
+
+pub fn list(contents: &Contents, as_json: bool) -> Result<()> {
+    fn map_of(entry: Entry<'_>) -> Result<Option<Placed<'_>>> {
+        Ok(entry.image_map()?.map(|map| (entry.place, map)))
     }
+
+    contents.each(map_of, |maps| {
+        let mut maps: Vec<Placed> = maps.into_iter().flatten().collect();
+        // Every backtrace of one run has the same map.
+        maps.dedup_by(|(_, later), (_, earlier)| later == earlier);
+        match &maps[..] {
+            [] => Err(contents.no_map()),
+            [(_, only)] if as_json => json::print(&Document::from(only), 2),
+            [(_, first), ..] if as_json => print_json(first, &maps),
+            _ => output::print(|out| {
+                for (index, (place, map)) in maps.iter().enumerate() {
+                    write!(out, "{}", if index > 0 { "\n" } else { "" })?;
+                    place.iter().try_for_each(|place| write!(out, "{place}: "))?;
+                    print(map, out)?;
+                }
+                Ok(())
+            }),
+        }
+    })
+}
+
+fn print_json(first: &ImageMap, all: &[Placed]) -> Result<()> {
+    #[derive(Serialize)]
+    struct Listing {
+        #[serde(flatten)]
+        first: Document,
+        maps: Vec<One>,
+    }
+
+    #[derive(Serialize)]
+    struct One {
+        #[serde(flatten)]
+        place: Option<Place>,
+        #[serde(flatten)]
+        map: Document,
+    }
+
+    let maps = all.iter().map(|(place, map)| One { place: *place, map: map.into() }).collect();
+    json::print(&Listing { first: first.into(), maps }, 2)
+}
+
+fn print(map: &ImageMap, out: &mut dyn Write) -> io::Result<()> {
     let mut table = Table::new([">base", ">end of text", "build ID", "path"]);
     for image in map.images() {
         table.push([
@@ -22,61 +71,33 @@ pub fn list(map: &ImageMap, as_json: bool) -> Result<()> {
             image.path.to_owned(),
         ]);
     }
-    output::print(|out| {
-        writeln!(
-            out,
-            "{}, {}-bit, {} images\n",
-            Printable(map.platform),
-            map.word_size.bits(),
-            map.images().len()
-        )?;
-        Ok(table.print(out)?)
-    })
-}
-
-/// Where an address lies.
-#[derive(Serialize)]
-pub struct Location<'m> {
-    pub image: &'m str,
-    pub offset: String,
-    pub build_id: String,
-}
-
-impl<'m> Location<'m> {
-    pub fn new(image: Image<'m>, address: u64) -> Self {
-        Self {
-            image: image.path,
-            offset: format!("{:#x}", address - image.base),
-            build_id: hex::encode(image.build_id),
-        }
-    }
+    let count = counted(map.images().len(), "image", "images");
+    writeln!(out, "{}, {}-bit, {count}\n", Printable(map.platform), map.word_size.bits())?;
+    table.print(out)
 }
 
 pub fn lookup(map: &ImageMap, addresses: &[u64], as_json: bool) -> Result<()> {
     #[derive(Serialize)]
-    struct Answer<'m> {
+    struct Answer {
         address: String,
         #[serde(flatten)]
-        location: Option<Location<'m>>,
+        location: Option<Location>,
     }
 
-    let index = map.index();
-    let answer = |&address| Answer {
-        address: format!("{address:#x}"),
-        location: index.lookup(address).map(|image| Location::new(image, address)),
-    };
+    let locator = Locator::new(map);
+    let answer =
+        |&address| Answer { address: format!("{address:#x}"), location: locator.locate(address) };
     let answers: Vec<Answer> = addresses.iter().map(answer).collect();
     let missed = answers.iter().filter(|answer| answer.location.is_none()).count();
     if as_json {
         json::print(&answers, 1)?;
     } else {
-        let mut table = Table::new([">address", ">offset", "build ID", "image"]);
+        let addr2line = Location::heading(answers.iter().flat_map(|answer| &answer.location));
+        let mut table = Table::new([">address", ">offset", addr2line, "build ID", "image"]);
         for Answer { address, location } in answers {
-            table.push(match location {
-                Some(Location { image, offset, build_id }) => {
-                    [address, offset, build_id, image.to_owned()]
-                }
-                None => [address, String::new(), String::new(), "(in no image)".to_owned()],
+            table.push(match location.map(|it| (it.cell_under(addr2line), it)) {
+                Some((cell, it)) => [address, it.offset, cell, it.build_id, it.image],
+                None => [&address, "", "", "", "(in no image)"].map(str::to_owned),
             });
         }
         output::print(|out| Ok(table.print(out)?))?;
