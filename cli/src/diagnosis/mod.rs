@@ -21,7 +21,10 @@ pub fn explain(error: Error, read_as: Option<&Registration>, limits: Limits) -> 
 
 /// Tries the evidence from the strongest to the weakest.
 fn diagnose(input: &mut Input, read_as: Option<&Registration>) -> Option<String> {
-    let head = input.head(foreign::HEAD_LEN).ok().filter(|head| !head.is_empty())?.to_vec();
+    let head = input.head(foreign::HEAD_LEN).ok()?.to_vec();
+    if head.is_empty() {
+        return Some("It is empty.".to_owned());
+    }
     let mut fit = |format: &Registration| (format.recognise)(input).unwrap_or(Likelihood::No);
     let own_fit = read_as.map_or(Likelihood::No, &mut fit);
     if own_fit == Likelihood::Certain {

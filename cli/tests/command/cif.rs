@@ -179,6 +179,15 @@ fn a_crash_report_gives_frames_and_images() {
 }
 
 #[test]
+fn a_name_in_another_encoding_draws_a_warning() {
+    let report = String::from_utf8(sample("cif/crash-threads.json")).unwrap();
+    let (before, after) = report.split_once("worker").unwrap();
+    let listed = frames([before.as_bytes(), b"caf\xe9", after.as_bytes()].concat());
+    listed.says(0, "not UTF-8");
+    assert_eq!(listed.json()["thread"]["name"], "caf\u{fffd}");
+}
+
+#[test]
 fn the_crashed_thread_is_foremost() {
     let report = frames(sample("cif/crash-threads.json")).json();
     assert_contains(&report, &json!({"thread": {"index": 1, "name": "worker", "crashed": true}}));

@@ -41,6 +41,7 @@ fn archives_and_kinds_of_text_are_named() {
         (b"version https://git-lfs.github.com/spec/v1\n", "git lfs pull"),
         (b"\n*** Program crashed: Illegal instruction at 0x10 ***\n", "crash log as text"),
         (b"Some notes, and no more.\n", "plain text"),
+        (b"", "is empty"),
         (&document, "`formats encode`"),
     ] {
         for command in [&["check", "-"][..], &["cif", "list", "-"], &["dumpalloc", "top", "-"]] {

@@ -1,6 +1,5 @@
 //! What an input holds: a raw map, or any number of captures in text.
 
-use std::borrow::Cow;
 use std::cell::Cell;
 use std::num::NonZero;
 
@@ -62,7 +61,7 @@ fn search(input: &Input) -> formats::Result<Option<Vec<Found>>> {
         // A log takes whatever bytes programs print.
         Err(_) if bytes.first() > Some(&2) && mentions(bytes, "architecture") => {
             input.limits().check_allocation(bytes.len() as u64, 0)?;
-            Cow::Owned(bytes.utf8_chunks().map(|chunk| chunk.valid()).collect())
+            String::from_utf8_lossy(bytes)
         }
         _ => return Ok(None),
     };
@@ -82,6 +81,11 @@ impl<'i> Contents<'i> {
             }
             found => Ok(found.unwrap_or_default()),
         })?;
+        // Base64 is ASCII, but a crash report spells its names out.
+        let has_names = found.iter().any(|found| matches!(found.capture, Ok(Capture::Crash(_))));
+        if let Some(Err(error)) = has_names.then(|| text::decode(input.bytes())) {
+            report::warn(input.name(), format_args!("{error}; such bytes are shown as \u{fffd}"));
+        }
         let count = found.len().max(1);
         if selection.nth.is_some_and(|nth| nth.get() > count) {
             bail!("{}: --nth goes up to {count} here", input.name());
