@@ -149,7 +149,7 @@ fn several_backtraces_are_all_shown() {
 }
 
 #[test]
-fn a_cut_line_is_reported_after_the_whole_ones() {
+fn a_cut_line_does_not_hide_the_whole_ones() {
     let whole = simple();
     let listed = frames(format!("{}\n{whole}\n", &whole[..whole.len() - 9]));
     listed.says(1, "(#1, line 1)");

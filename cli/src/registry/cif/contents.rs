@@ -97,26 +97,24 @@ impl<'i> Contents<'i> {
         self.input
     }
 
-    /// Runs `read` on each entry and `show` on its results. Damage to some is reported after that.
+    /// Runs `read` on each entry and `show` on its results. Damage to one does not hide the rest.
     pub fn each<'c, T>(
         &'c self,
         mut read: impl FnMut(Entry<'c>) -> Result<T>,
         show: impl FnOnce(Vec<T>) -> Result<()>,
     ) -> Result<()> {
-        let (mut results, mut damage) = (Vec::new(), Vec::new());
+        let (mut results, mut last_damage) = (Vec::new(), None);
         for entry in self.entries() {
             match entry.and_then(&mut read) {
                 Ok(result) => results.push(result),
                 Err(error) if report::is_limit(&error) => return Err(error),
-                Err(error) => damage.push(error),
+                Err(error) => last_damage.replace(error).iter().for_each(report::error),
             }
         }
         if !results.is_empty() {
             show(results)?;
         }
-        let last = damage.pop();
-        damage.iter().for_each(report::error);
-        last.map_or(Ok(()), Err)
+        last_damage.map_or(Ok(()), Err)
     }
 
     /// The first entry with a map, and that map. The others must agree, as those of one run do.
