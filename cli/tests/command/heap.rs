@@ -7,30 +7,36 @@ use serde_json::{Value, json};
 
 use crate::support::{encode, run, sample};
 
-const LEAKS: &str = "dumpalloc/leaks.dump";
-const ROOT: &str = "dumpalloc/rootfs";
+pub const LEAKS: &str = "dumpalloc/leaks.dump";
+pub const ROOT: &str = "dumpalloc/rootfs";
 
-fn top(arguments: &[&str], stdin: &[u8]) -> Value {
+pub fn top(arguments: &[&str], stdin: &[u8]) -> Value {
     run(&[&["dumpalloc", "top", "--json", "-n", "0"], arguments].concat(), stdin).json()
 }
 
-fn export(viewer: &str, arguments: &[&str], stdin: &[u8]) -> Vec<u8> {
+pub fn export(viewer: &str, arguments: &[&str], stdin: &[u8]) -> Vec<u8> {
     run(&[&["dumpalloc", "export", "--to", viewer], arguments].concat(), stdin).bytes()
 }
 
-fn items(array: &Value) -> impl Iterator<Item = &Value> {
+pub fn items(array: &Value) -> impl Iterator<Item = &Value> {
     array.as_array().unwrap().iter()
 }
 
 /// A trace that leaks 7 bytes from one return address in `object` and these script functions.
-fn trace(object: &str, functions: &[&str]) -> Vec<u8> {
+pub fn trace(object: &str, functions: &[&str]) -> Vec<u8> {
     let script: Vec<Value> =
         functions.iter().map(|name| json!({"function": name, "file": name, "line": 1})).collect();
-    encode(&json!({"format": "dumpalloc", "version": 1, "content": {"timed": [
-        {"header": {"time": 1, "pid": 9, "command": "a\nb"}},
-        {"object": {"time": 1, "base": 0, "path": object}},
-        {"allocation": {"time": 1, "address": 16, "size": 7, "frames": ["0x401144"], "script": script}},
-    ]}}))
+    timed(&[
+        json!({"object": {"time": 1, "base": 0, "path": object}}),
+        json!({"allocation": {"time": 1, "address": 16, "size": 7, "frames": ["0x401144"], "script": script}}),
+    ])
+}
+
+/// A timed trace of a header and `records`.
+pub fn timed(records: &[Value]) -> Vec<u8> {
+    let header = json!({"header": {"time": 1, "pid": 9, "command": "a\nb"}});
+    let records = [&[header], records].concat();
+    encode(&json!({"format": "dumpalloc", "version": 1, "content": {"timed": records}}))
 }
 
 #[test]
@@ -158,6 +164,8 @@ fn callgrind_counts_recursion_once() {
 struct Pprof {
     #[prost(message, repeated, tag = "2")]
     samples: Vec<PprofSample>,
+    #[prost(message, repeated, tag = "3")]
+    mappings: Vec<PprofMapping>,
     #[prost(message, repeated, tag = "4")]
     locations: Vec<PprofLocation>,
     #[prost(message, repeated, tag = "5")]
@@ -172,6 +180,12 @@ struct PprofSample {
     locations: Vec<u64>,
     #[prost(int64, repeated, tag = "2")]
     values: Vec<i64>,
+}
+
+#[derive(Message)]
+struct PprofMapping {
+    #[prost(uint64, tag = "5")]
+    file: u64,
 }
 
 #[derive(Message)]
@@ -191,13 +205,31 @@ struct Pair {
     second: u64,
 }
 
+fn pprof(arguments: &[&str], stdin: &[u8]) -> Pprof {
+    let (packed, mut bytes) = (export("pprof", arguments, stdin), Vec::new());
+    flate2::read::GzDecoder::new(packed.as_slice()).read_to_end(&mut bytes).unwrap();
+    Pprof::decode(bytes.as_slice()).unwrap()
+}
+
+#[test]
+fn the_first_mapping_of_a_pprof_is_the_program() {
+    for frames in [json!(["0x7010", "0x1010"]), json!(["0x7010"])] {
+        let profile = pprof(
+            &["-"],
+            &timed(&[
+                json!({"object": {"time": 1, "base": 0, "path": "/bin/app"}}),
+                json!({"object": {"time": 1, "base": "0x7000", "path": "/lib/libc.so"}}),
+                json!({"allocation": {"time": 1, "address": 16, "size": 7, "frames": frames}}),
+            ]),
+        );
+        let files = profile.mappings.iter().map(|mapping| &profile.strings[mapping.file as usize]);
+        assert_eq!(files.collect::<Vec<_>>(), ["/bin/app", "/lib/libc.so"]);
+    }
+}
+
 #[test]
 fn another_protobuf_reader_reads_the_pprof() {
-    let mut bytes = Vec::new();
-    flate2::read::GzDecoder::new(export("pprof", &[LEAKS, "--root", ROOT], b"").as_slice())
-        .read_to_end(&mut bytes)
-        .unwrap();
-    let profile = Pprof::decode(bytes.as_slice()).unwrap();
+    let profile = pprof(&[LEAKS, "--root", ROOT], b"");
     assert_eq!(profile.samples.iter().map(|sample| sample.values[0]).sum::<i64>(), 13_528);
     let line = &profile
         .locations

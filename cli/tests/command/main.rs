@@ -22,3 +22,4 @@ mod kinds;
 mod output;
 
 mod heap;
+mod heap_symbols;

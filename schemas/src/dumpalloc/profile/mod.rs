@@ -76,6 +76,7 @@ pub struct Profile {
     cost: Cost,
     unit: Unit,
     process: Option<(u32, String)>,
+    executable: Option<Arc<str>>,
     locations: Vec<Location>,
     /// Each sample's weight, and its part of `paths`.
     samples: Vec<(u64, Range<usize>)>,
@@ -146,7 +147,8 @@ impl Profile {
             samples.push((weight, start..paths.len()));
         }
         let process = names.heap.process().map(|(pid, command)| (pid, printable(command)));
-        Self { cost, unit: names.heap.unit(cost), process, locations, samples, paths }
+        let executable = names.objects.executable().map(|object| object.name.clone());
+        Self { cost, unit: names.heap.unit(cost), process, executable, locations, samples, paths }
     }
 
     /// The stacks, heaviest first.

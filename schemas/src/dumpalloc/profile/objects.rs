@@ -16,7 +16,6 @@ pub(in crate::dumpalloc) struct Object<'h> {
     pub(in crate::dumpalloc) base: Option<u64>,
     #[cfg_attr(not(feature = "symbols"), expect(dead_code))]
     pub(in crate::dumpalloc) path: &'h [u8],
-    #[cfg_attr(not(feature = "symbols"), expect(dead_code))]
     pub(in crate::dumpalloc) is_executable: bool,
     pub(in crate::dumpalloc) name: Arc<str>,
 }
@@ -60,6 +59,10 @@ impl<'h> Objects<'h> {
 
     pub(in crate::dumpalloc) fn get(&self, index: usize) -> &Object<'h> {
         &self.0[index]
+    }
+
+    pub(super) fn executable(&self) -> Option<&Object<'h>> {
+        self.0.iter().find(|object| object.is_executable)
     }
 
     pub(super) fn locations(&self, address: u64, resolved: Option<&Resolved>) -> Vec<Location> {

@@ -92,9 +92,17 @@ impl Profile {
         let (functions, function_of) = self.distinct(|location| {
             (location.function.as_str(), location.file.as_deref().unwrap_or_default())
         });
-        (1..)
-            .zip(objects)
-            .try_for_each(|(id, object)| put(Entry::Mapping { id, file: text(object) }))?;
+        // pprof takes the first mapping for the program, even if no sample lies in it.
+        let command = self.process.as_ref().map(|(_, command)| command.as_str());
+        let program = self.executable.as_deref().or(command).unwrap_or_default();
+        let mut mappings: Vec<_> = (1..).zip(objects).collect();
+        if mappings.iter().all(|(_, object)| *object != program) {
+            mappings.push((mappings.len() + 1, program));
+        }
+        mappings.sort_by_key(|(_, object)| *object != program);
+        for (id, object) in mappings {
+            put(Entry::Mapping { id, file: text(object) })?;
+        }
         (1..).zip(functions).try_for_each(|(id, (name, file))| {
             put(Entry::Function { id, name: text(name), file: text(file) })
         })?;

@@ -1,123 +1,111 @@
 //! Looking addresses up in one ELF file.
 
-use alloc::borrow::Cow;
-use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
-use core::convert::Infallible;
 use core::ops::Range;
 use std::io;
 
-use addr2line::gimli::{DwarfSections, EndianSlice, RunTimeEndian, SectionId};
-use object::{
-    Architecture, Object, ObjectKind, ObjectSection, ObjectSegment, ObjectSymbol, SymbolKind,
-};
+use object::{Architecture, File, Object, ObjectKind, ObjectSegment, ObjectSymbol, SymbolKind};
 
+use super::dwarf::DebugInfo;
+use super::files::Files;
+use super::instructions::ends_with_call;
 use crate::dumpalloc::Location;
 use crate::dumpalloc::profile::{Resolved, printable};
 
-pub(super) struct Binary<'b>(object::File<'b>);
+pub(super) struct Binary<'f> {
+    file: File<'f>,
+    /// The addresses of each executable segment, and as much of it as the file holds.
+    code: Vec<(Range<u64>, &'f [u8])>,
+    /// The DWARF, or why there is none.
+    debug: Result<DebugInfo<'f>, String>,
+    /// The best table first.
+    symbols: [Functions<'f>; 3],
+}
 
-type Context<'s> = addr2line::Context<EndianSlice<'s, RunTimeEndian>>;
+type Functions<'f> = Vec<(Range<u64>, &'f [u8])>;
 
-impl<'b> Binary<'b> {
-    pub(super) fn parse(bytes: &'b [u8]) -> io::Result<Self> {
-        object::File::parse(bytes)
-            .map(Self)
-            .map_err(|error| io::Error::other(format!("it is not an ELF file ({error})")))
+impl<'f> Binary<'f> {
+    pub(super) fn open(files: &'f Files) -> io::Result<Self> {
+        let file = files.binary()?;
+        let detached = (!file.has_debug_symbols()).then(|| files.detached(&file)).flatten();
+        let described = match &detached {
+            Some(Ok(detached)) => detached,
+            _ => &file,
+        };
+        let debug = match &detached {
+            Some(Err(why)) => Err(why.clone()),
+            _ if described.has_debug_symbols() => DebugInfo::load(files, described),
+            _ if described.symbol_table().is_some() => Err("it has no debug information".into()),
+            _ => Err("it is stripped".into()),
+        };
+        let symbols = [
+            functions(described, described.symbols()),
+            functions(&file, file.symbols()),
+            functions(&file, file.dynamic_symbols()),
+        ];
+        let executable = file.segments().filter(|segment| segment.permissions().executable());
+        let code = executable
+            .map(|segment| {
+                let addresses = segment.address()..segment.address().saturating_add(segment.size());
+                (addresses, segment.data().unwrap_or_default())
+            })
+            .collect();
+        Ok(Self { file, code, debug, symbols })
     }
 
     pub(super) fn is_relocatable(&self) -> bool {
-        self.0.kind() != ObjectKind::Executable
+        self.file.kind() != ObjectKind::Executable
     }
 
-    /// Where distributions keep the debug information of a stripped binary.
-    pub(super) fn debug_path(&self) -> Option<String> {
-        let (first, rest) =
-            self.0.build_id().ok()??.split_first().filter(|_| !self.0.has_debug_symbols())?;
-        Some(format!(
-            "/usr/lib/debug/.build-id/{first:02x}/{}.debug",
-            rest.iter().map(|byte| format!("{byte:02x}")).collect::<String>()
-        ))
+    /// What is at this return address.
+    pub(super) fn resolve(&mut self, address: u64) -> Resolved {
+        let call = self.call_before(address);
+        if !self.code.iter().any(|(addresses, _)| addresses.contains(&call)) {
+            return Resolved::Outside;
+        }
+        let mut calls = self.debug.as_mut().map(|debug| debug.calls(call)).unwrap_or_default();
+        let mut outermost = Location { inlined: false, ..calls.pop().unwrap_or_default() };
+        if outermost.function.is_empty() {
+            outermost.function =
+                self.symbols.iter().find_map(|table| symbol_at(table, call)).unwrap_or_default();
+        }
+        calls.push(outermost);
+        Resolved::Calls(calls)
     }
 
-    /// What is at each of these return addresses, by this file or its `detached` debug information.
-    pub(super) fn resolve(
-        &self,
-        detached: Option<&Binary<'b>>,
-        addresses: impl Iterator<Item = u64>,
-    ) -> Vec<Resolved> {
-        let debug = &detached.unwrap_or(self).0;
-        let section = |id: SectionId| {
-            Ok::<_, Infallible>(
-                debug
-                    .section_by_name(id.name())
-                    .and_then(|section| section.uncompressed_data().ok())
-                    .unwrap_or_default(),
-            )
-        };
-        let Ok(sections) = DwarfSections::<Cow<[u8]>>::load(section);
-        let endian =
-            if debug.is_little_endian() { RunTimeEndian::Little } else { RunTimeEndian::Big };
-        let context =
-            Context::from_dwarf(sections.borrow(|section| EndianSlice::new(section, endian))).ok();
-        let (code, symbols) = (
-            self.code(),
-            [functions(debug, debug.symbols()), functions(&self.0, self.0.dynamic_symbols())],
-        );
-        let resolve = |address: u64| {
-            // The call is the instruction before the one returned to.
-            let call = if self.0.is_64() { address } else { address & 0xffff_ffff }.wrapping_sub(1);
-            if !code.iter().any(|segment| segment.contains(&call)) {
-                return Resolved::Outside;
-            }
-            let mut calls =
-                context.as_ref().map(|context| inlined_calls(context, call)).unwrap_or_default();
-            let mut outermost = Location { inlined: false, ..calls.pop().unwrap_or_default() };
-            if outermost.function.is_empty() {
-                outermost.function =
-                    symbols.iter().find_map(|table| symbol_at(table, call)).unwrap_or_default();
-            }
-            calls.push(outermost);
-            Resolved::Calls(calls)
-        };
-        addresses.map(resolve).collect()
+    /// Whether the file has code before this return address, and that is no call.
+    pub(super) fn contradicts(&self, address: u64) -> bool {
+        let (call, processor) = (self.call_before(address), self.file.architecture());
+        let before = self.code.iter().find_map(|(addresses, code)| {
+            code.get(..=usize::try_from(call.checked_sub(addresses.start)?).ok()?)
+        });
+        // An odd address is in a compressed instruction set.
+        let is_compressed = has_mode_bit(processor) && call.is_multiple_of(2);
+        before.is_some_and(|code| {
+            !is_compressed && !ends_with_call(code, processor, self.file.is_little_endian())
+        })
     }
 
-    fn code(&self) -> Vec<Range<u64>> {
-        let executable = self.0.segments().filter(|segment| segment.permissions().executable());
-        executable
-            .map(|segment| segment.address()..segment.address().saturating_add(segment.size()))
-            .collect()
+    /// What debug information the addresses so far have had to do without.
+    pub(super) fn gap(&self) -> Option<&str> {
+        self.debug.as_ref().map_or_else(Some, |debug| debug.gap.as_ref()).map(String::as_str)
+    }
+
+    /// The last byte of the call that returns to `address`.
+    fn call_before(&self, address: u64) -> u64 {
+        if self.file.is_64() { address } else { address & 0xffff_ffff }.wrapping_sub(1)
     }
 }
 
-fn inlined_calls(context: &Context<'_>, address: u64) -> Vec<Location> {
-    let Ok(mut frames) = context.find_frames(address).skip_all_loads() else { return Vec::new() };
-    let location = |frame: addr2line::Frame<_>| Location {
-        function: frame
-            .function
-            .and_then(|name| Some(printable(name.demangle().ok()?.as_bytes())))
-            .unwrap_or_default(),
-        file: frame
-            .location
-            .as_ref()
-            .and_then(|place| place.file)
-            .map(|file| printable(file.as_bytes())),
-        line: frame.location.and_then(|place| place.line),
-        inlined: true,
-        ..Location::default()
-    };
-    core::iter::from_fn(|| frames.next().ok()?).map(location).collect()
+/// Whether the lowest bit of an address marks Thumb or MIPS16 code.
+fn has_mode_bit(processor: Architecture) -> bool {
+    matches!(processor, Architecture::Arm | Architecture::Mips)
 }
 
 /// The functions among `symbols`, by address.
-fn functions<'b>(
-    file: &object::File<'b>,
-    symbols: impl Iterator<Item: ObjectSymbol<'b>>,
-) -> Vec<(Range<u64>, &'b [u8])> {
-    // The lowest bit marks Thumb or MIPS16 code.
-    let mode_bit = u64::from(matches!(file.architecture(), Architecture::Arm | Architecture::Mips));
+fn functions<'b>(file: &File<'b>, symbols: impl Iterator<Item: ObjectSymbol<'b>>) -> Functions<'b> {
+    let mode_bit = u64::from(has_mode_bit(file.architecture()));
     let defined =
         symbols.filter(|symbol| symbol.kind() == SymbolKind::Text && symbol.is_definition());
     let extent = |start: u64, size: u64| {

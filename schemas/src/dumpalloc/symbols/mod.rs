@@ -1,13 +1,17 @@
 //! Functions, files and lines from the traced program's own binaries.
 
 mod binary;
+mod dwarf;
+mod files;
+mod instructions;
 mod root;
 
 use alloc::collections::BTreeMap;
 use alloc::format;
+use alloc::string::String;
 use alloc::vec::Vec;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use hashbrown::HashSet;
 
@@ -15,6 +19,7 @@ use super::profile::Resolved;
 use super::{Cost, Frame, Heap, Names};
 use crate::Warning;
 use binary::Binary;
+use files::Files;
 
 /// Where the traced program's binaries are.
 ///
@@ -34,8 +39,9 @@ pub struct Binaries {
 impl<'h> Names<'h> {
     /// Names from debug information or else symbol tables, demangled and with inlined callers.
     ///
-    /// A binary that is missing or unreadable draws one warning, and its frames are `path+0xoffset`.
-    /// Nothing in a trace can tell that a binary is of another version.
+    /// Debug information that was moved to other files is followed. A binary draws one warning if it
+    /// is missing, lacks any of that, or seems not to be the one that ran. A frame with no name is
+    /// `path+0xoffset`.
     pub fn with_symbols(
         heap: &'h Heap,
         binaries: &Binaries,
@@ -63,49 +69,63 @@ impl<'h> Names<'h> {
         }
         for (index, addresses) in by_file.into_values() {
             let object = names.objects.get(index);
-            let path = match (&binaries.executable, &binaries.root) {
-                (Some(executable), _) if object.is_executable => Ok(executable.clone()),
-                (_, Some(root)) => root::find_program(root, object.path),
-                (_, None) => continue,
+            let budget = heap.limits().allocation;
+            let Some(files) = Files::locate(binaries, object.path, object.is_executable, budget)
+            else {
+                continue;
             };
-            match path
-                .and_then(|path| resolve(&path, binaries, heap, object.base.is_some(), &addresses))
-            {
-                Ok(resolved) => names.resolved.extend(resolved),
-                Err(error) => {
-                    warn(Warning::new(format!("no symbols for {}: {error}", object.name)))
+            let name = &object.name;
+            match files.and_then(|files| resolve(&files, object.base.is_some(), &addresses)) {
+                Ok((resolved, doubt)) => {
+                    doubt
+                        .into_iter()
+                        .for_each(|doubt| warn(Warning::new(format!("{name}: {doubt}"))));
+                    names
+                        .resolved
+                        .extend(addresses.iter().map(|(address, _)| *address).zip(resolved));
                 }
+                Err(error) => warn(Warning::new(format!("no symbols for {name}: {error}"))),
             }
         }
         names
     }
 }
 
+/// What is at each address, which comes with its offset in the binary, and any reason to doubt that.
 fn resolve(
-    path: &Path,
-    binaries: &Binaries,
-    heap: &Heap,
+    files: &Files,
     has_base: bool,
     addresses: &[(u64, u64)],
-) -> io::Result<Vec<(u64, Resolved)>> {
-    let read = |path: &Path| root::read(path, heap.limits().allocation);
-    let bytes = read(path)?;
-    let binary = Binary::parse(&bytes)?;
+) -> io::Result<(Vec<Resolved>, Option<String>)> {
+    let mut binary = Binary::open(files)?;
     if !has_base && binary.is_relocatable() {
-        return Err(io::Error::other(
-            "it is position-independent, and the trace has no load addresses",
-        ));
+        let why = "it is position-independent, and the trace has no load addresses";
+        return Err(io::Error::other(why));
     }
-    let detached = binaries
-        .root
-        .as_deref()
-        .zip(binary.debug_path())
-        .and_then(|(root, path)| read(&root::find(root, path.as_bytes()).ok()?).ok());
-    let detached = detached.as_deref().and_then(|bytes| Binary::parse(bytes).ok());
     let offsets = addresses.iter().map(|(_, offset)| *offset);
-    Ok(addresses
-        .iter()
-        .map(|(address, _)| *address)
-        .zip(binary.resolve(detached.as_ref(), offsets))
-        .collect())
+    let resolved: Vec<_> = offsets.clone().map(|offset| binary.resolve(offset)).collect();
+    let inside = resolved.iter().filter_map(|resolved| match resolved {
+        Resolved::Calls(calls) => Some(calls),
+        Resolved::Outside => None,
+    });
+    let count = inside.clone().count();
+    if count == 0 {
+        return Err(io::Error::other("every address is outside its code, so it is the wrong file"));
+    }
+
+    // The frames around a signal handler follow no call either, but they are few.
+    let misfits = offsets.filter(|offset| binary.contradicts(*offset)).count();
+    let nameless = inside.filter(|calls| calls.iter().any(|call| call.function.is_empty())).count();
+    let doubt = match binary.gap() {
+        _ if misfits * 3 > count => Some(format!(
+            "{misfits} of {count} return addresses follow no call, so it seems to be another \
+             build, and its names wrong"
+        )),
+        Some(gap) if nameless > 0 => {
+            Some(format!("{gap}, so {nameless} of {count} addresses have no name"))
+        }
+        Some(gap) => Some(format!("{gap}, so lines and inlined calls may be missing")),
+        None => None,
+    };
+    Ok((resolved, doubt))
 }

@@ -53,22 +53,11 @@ fn steps(path: &Path) -> Vec<Option<OsString>> {
 }
 
 #[cfg(unix)]
-fn from_bytes(path: &[u8]) -> PathBuf {
+pub(super) fn from_bytes(path: &[u8]) -> PathBuf {
     <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(path).into()
 }
 
 #[cfg(not(unix))]
-fn from_bytes(path: &[u8]) -> PathBuf {
+pub(super) fn from_bytes(path: &[u8]) -> PathBuf {
     alloc::string::String::from_utf8_lossy(path).into_owned().into()
-}
-
-/// The contents of an ordinary file: a device or a pipe in the root could be read for ever.
-pub(super) fn read(path: &Path, most: u64) -> io::Result<Vec<u8>> {
-    match fs::metadata(path)? {
-        metadata if !metadata.is_file() => Err(io::Error::other("it is not a file")),
-        metadata if metadata.len() > most => {
-            Err(io::Error::other("it is larger than the allocation limit"))
-        }
-        _ => fs::read(path),
-    }
 }
