@@ -1,6 +1,6 @@
 //! `dumpalloc top`, `export` and `timeline`.
 
-use std::io::Read;
+use std::io::{BufRead, Read};
 
 use prost::Message;
 use serde_json::{Value, json};
@@ -92,7 +92,7 @@ fn a_missing_binary_gives_offsets_and_one_warning() {
     let shown = run(&["dumpalloc", "top", LEAKS, "--root", ROOT], b"");
     assert_eq!(shown.stderr.matches("libc.so.6").count(), 1, "{}", shown.stderr);
     let text = shown.text();
-    assert!(text.starts_with("13528 bytes leaked, from 4 stacks\n\n4096 (30.3%)\n    leak_big  /opt/demo/heap/src/leaks.c:9\n"), "{text}");
+    assert!(text.starts_with("13528 bytes leaked (13.21 KiB in 13 blocks), from 4 stacks\n\n4.00 KiB in 1 block (30.3%)\n    leak_big  /opt/demo/heap/src/leaks.c:9\n"), "{text}");
     assert!(text.contains("libc.so.6+0x2724a\n"), "{text}");
 }
 
@@ -292,6 +292,100 @@ fn a_timeline_has_a_row_for_each_interval() {
             && by_event.trim_end().ends_with("13528       79064"),
         "{by_event}"
     );
+}
+
+#[test]
+fn a_timeline_marks_the_rows_that_it_skips() {
+    let free = |time: u64| json!({"free": {"time": time, "address": 16}});
+    let trace =
+        timed(&[json!({"object": {"time": 1, "base": 0, "path": "/x"}}), free(1), free(1001)]);
+    let arguments = ["dumpalloc", "timeline", "-", "--interval", "1", "--json"];
+    let text = run(&arguments[..5], &trace).text();
+    assert!(text.contains("\n... 899 rows skipped, in which nothing happens\n  1000 "), "{text}");
+    let rows = &run(&arguments, &trace).json()["intervals"];
+    assert_eq!([100, 101].map(|row| rows[row]["skipped_before"].as_u64()), [Some(0), Some(899)]);
+}
+
+#[test]
+fn blocks_are_counted_for_each_cost_in_bytes() {
+    let call = |address: u64| json!({"allocation": {"time": 1, "address": address, "size": 8, "frames": [9]}});
+    let free = |address: u64| json!({"free": {"time": 1, "address": address}});
+    let object = json!({"object": {"time": 1, "base": 0, "path": "/x"}});
+    let trace = timed(&[
+        object,
+        call(16),
+        call(32),
+        call(0),
+        free(16),
+        call(48),
+        free(48),
+        free(32),
+        call(64),
+    ]);
+    for (cost, blocks) in
+        [("leaked", json!(1)), ("peak", json!(2)), ("allocated", json!(4)), ("calls", json!(null))]
+    {
+        let listing = top(&["-", "--cost", cost], &trace);
+        assert_eq!([&listing["blocks"], &listing["stacks"][0]["blocks"]], [&blocks; 2], "{cost}");
+    }
+    let slices = run(&["dumpalloc", "top", "dumpalloc/timeline.dump", "--slice", "3"], b"").text();
+    assert!(slices.contains("3 to 6: 15000 bytes leaked (14.65 KiB in 15 blocks)"), "{slices}");
+}
+
+#[test]
+fn totals_are_merged_by_call_site() {
+    let sites = |more: &[&str]| {
+        let listing = top(&[&[LEAKS, "--root", ROOT], more].concat(), b"");
+        let row = |site: &Value| {
+            let frame = &site["frame"];
+            json!([frame["function"], frame["line"], site["cost"], site["blocks"], site["stacks"]])
+        };
+        items(&listing["sites"]).map(row).collect::<Value>()
+    };
+    let small = json!(["leak_small", 7, 1240, 10, 1]);
+    assert_eq!(sites(&["--by", "site"]), json!([["leak_big", 9, 12_288, 3, 3], small]));
+    assert_eq!(
+        sites(&["--by", "site", "--skip", "_big"]),
+        json!([["nested", 13, 12_288, 3, 3], small])
+    );
+    assert_eq!(
+        sites(&["--by", "function", "--skip", "leak_", "--skip", "nested"]),
+        json!([["main", null, 13_528, 13, 4]])
+    );
+    let text = run(&["dumpalloc", "top", LEAKS, "--root", ROOT, "--by", "site"], b"").text();
+    assert!(text.contains("12.00 KiB in 3 blocks  90.8%       3  leak_big  /opt/"), "{text}");
+}
+
+#[test]
+fn the_c_plus_plus_runtime_is_no_call_site() {
+    let in_script =
+        top(&["-", "--by", "site"], &trace("/lib/libstdc++.so.6", &["operator new[](int)", "f"]));
+    assert_eq!(in_script["sites"][0]["frame"]["function"], "f");
+    let only_runtime = top(&["-", "--by", "site"], &trace("/lib/libstdc++.so.6", &[]));
+    assert_eq!(only_runtime["sites"][0]["frame"]["function"], "/lib/libstdc++.so.6+0x401144");
+}
+
+#[test]
+fn a_function_picks_the_stacks_through_it() {
+    assert_eq!(top(&[LEAKS, "--root", ROOT, "--function", "nest"], b"")["total"], 12_288);
+    let folded = export("folded", &[LEAKS, "--root", ROOT, "--function", "small"], b"");
+    assert!(folded.ends_with(b";main;leak_small 1240\n") && folded.lines().count() == 1);
+    run(&["dumpalloc", "top", LEAKS, "--function", "nest"], b"").says(1, "names from --root");
+}
+
+#[test]
+fn a_flame_graph_labels_a_frame_by_its_file_and_offset() {
+    let svg = |arguments: &[&str], stdin| {
+        String::from_utf8(export("flamegraph", arguments, stdin)).unwrap()
+    };
+    let leaks = svg(&[LEAKS], b"");
+    assert!(leaks.contains(">leaks+0x401144</text>") && leaks.contains("(13.21 KiB)"), "{leaks}");
+    let namesakes = timed(&[
+        json!({"object": {"time": 1, "base": 0, "path": "/a/x.so"}}),
+        json!({"object": {"time": 1, "base": 16, "path": "/b/x.so"}}),
+        json!({"allocation": {"time": 1, "address": 16, "size": 7, "frames": [8, 24]}}),
+    ]);
+    assert!(svg(&["-"], &namesakes).contains(">/a/x.so+0x8</text>"));
 }
 
 #[test]

@@ -7,10 +7,11 @@ use anyhow::{Result, bail};
 use clap::ValueEnum;
 use flate2::{Compression, write::GzEncoder};
 use formats::Limits;
-use formats_schemas::dumpalloc::{Profile, Unit};
+use formats_schemas::dumpalloc::{Cost, Profile, Unit};
 use inferno::flamegraph::{self, color::BasicPalette};
 
-use super::stacks::{Part, Selection, caption};
+use super::stacks::{Part, Selection};
+use super::words::{caption, headline};
 use crate::output;
 use crate::report::Usage;
 
@@ -34,14 +35,17 @@ pub fn run(selection: &Selection, viewer: Viewer, target: &Path, limits: Limits)
     let reading = selection.read(limits)?;
     let (names, unit) = (selection.names(&reading), reading.model.unit(selection.cost));
     let caption = caption(selection.cost, unit);
-    for Part { seconds, stacks } in selection.parts(&reading)? {
+    for Part { seconds, stacks, .. } in selection.parts(&reading, &names)? {
         if stacks.is_empty() && viewer == Viewer::Flamegraph {
             bail!("{}: no {caption}, so there is nothing to draw", reading.name);
         }
-        let profile = Profile::new(&names, selection.cost, stacks);
+        let mut profile = Profile::new(&names, selection.cost, stacks);
+        if viewer == Viewer::Flamegraph {
+            profile.shorten_paths();
+        }
         let write = |out: &mut dyn Write| match viewer {
             Viewer::Folded => Ok(profile.write_folded(out)?),
-            Viewer::Flamegraph => draw(&profile, &caption, unit, limits, out),
+            Viewer::Flamegraph => draw(&profile, selection.cost, unit, limits, out),
             Viewer::Callgrind => Ok(profile.write_callgrind(out)?),
             Viewer::Pprof => {
                 let mut packed = io::BufWriter::new(GzEncoder::new(out, Compression::fast()));
@@ -72,7 +76,7 @@ fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
 
 fn draw(
     profile: &Profile,
-    caption: &str,
+    cost: Cost,
     unit: Unit,
     limits: Limits,
     out: &mut dyn Write,
@@ -90,7 +94,7 @@ fn draw(
     profile.write_folded(&mut folded)?;
     let mut options = flamegraph::Options::default();
     (options.title, options.count_name) =
-        (format!("{} {caption}", profile.total()), unit.name().to_owned());
+        (headline(profile.total(), None, cost, unit), unit.name().to_owned());
     (options.colors, options.deterministic) = (flamegraph::Palette::Basic(BasicPalette::Mem), true);
     Ok(flamegraph::from_lines(&mut options, String::from_utf8_lossy(&folded).lines(), out)?)
 }

@@ -2,10 +2,12 @@
 
 mod export;
 mod read;
+mod sites;
 mod stacks;
 mod summary;
 mod timeline;
 mod top;
+mod words;
 
 use std::io::Read;
 use std::num::NonZero;
@@ -40,20 +42,11 @@ pub enum Commands {
         #[arg(long)]
         json: bool,
     },
-    /// Show the heaviest stacks
+    /// Show the heaviest stacks, call sites or functions
     #[command(
-        after_help = "Examples:\n  formats dumpalloc top trace.dump --root rootfs\n  nc -l 4000 | formats dumpalloc top - --cost peak    Ctrl-C gives the report"
+        after_help = "Examples:\n  formats dumpalloc top trace.dump --root rootfs\n  formats dumpalloc top trace.dump --root rootfs --by site --function parse_\n  nc -l 4000 | formats dumpalloc top - --cost peak    Ctrl-C gives the report"
     )]
-    Top {
-        #[command(flatten)]
-        selection: stacks::Selection,
-        /// How many stacks to show, or 0 for all
-        #[arg(short = 'n', long, value_name = "N", default_value_t = 10)]
-        count: usize,
-        /// Print JSON
-        #[arg(long)]
-        json: bool,
-    },
+    Top(top::Arguments),
     /// Write the stacks for another viewer
     #[command(
         after_help = "Examples:\n  formats dumpalloc export trace.dump --to flamegraph --root rootfs -o leaks.svg\n  formats dumpalloc export trace.dump --to callgrind --slice 60 -o callgrind.out"
@@ -129,7 +122,7 @@ impl Format for Dumpalloc {
     fn run(command: Commands, limits: Limits) -> Result<()> {
         match command {
             Commands::Summary { file, json } => summary::run(&file, json, limits),
-            Commands::Top { selection, count, json } => top::run(&selection, count, json, limits),
+            Commands::Top(arguments) => top::run(&arguments, limits),
             Commands::Export { selection, to, output } => {
                 export::run(&selection, to, &output, limits)
             }

@@ -1,5 +1,6 @@
 //! What `top` and `export` share: which stacks, weighed how, with which names.
 
+use std::collections::HashMap;
 use std::num::NonZero;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -8,9 +9,12 @@ use anyhow::{Result, bail};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use formats::Limits;
-use formats_schemas::dumpalloc::{Binaries, Cost, Heap, HeapBuilder, Names, Unit, Weighted};
+use formats_schemas::dumpalloc::{
+    Binaries, Cost, Heap, HeapBuilder, Location, Names, StackId, Unit, Weighted,
+};
 
 use super::read::{Reading, read};
+use super::words::caption;
 use crate::report::{self, Damage, Usage};
 
 const COSTS: [Cost; 5] = [Cost::Leaked, Cost::Peak, Cost::Allocated, Cost::Calls, Cost::Temporary];
@@ -29,6 +33,9 @@ pub struct Selection {
     /// The executable, if the trace does not name it or it is stripped in the root
     #[arg(long, value_name = "FILE")]
     exe: Option<PathBuf>,
+    /// Keep only the stacks through a function whose name has this in it; may be repeated
+    #[arg(long = "function", visible_alias = "filter", value_name = "TEXT")]
+    functions: Vec<String>,
     /// Report leaks separately for each so many seconds of run time, by when they were allocated
     #[arg(long, value_name = "SECONDS", alias = "time-slice-interval-secs")]
     pub slice: Option<NonZero<u64>>,
@@ -43,6 +50,8 @@ fn cost_name() -> impl TypedValueParser<Value = Cost> {
 pub struct Part {
     pub seconds: Option<Range<u64>>,
     pub stacks: Vec<Weighted>,
+    /// The blocks of each stack in these seconds.
+    blocks: Option<HashMap<StackId, u64>>,
 }
 
 impl Selection {
@@ -83,32 +92,70 @@ impl Selection {
         })
     }
 
-    pub fn parts(&self, reading: &Reading<Heap>) -> Result<Vec<Part>> {
+    /// The stacks that are asked for.
+    pub fn parts(&self, reading: &Reading<Heap>, names: &Names) -> Result<Vec<Part>> {
+        let mut parts = self.slices(reading)?;
+        if self.functions.is_empty() {
+            return Ok(parts);
+        }
+        let is_wanted = |Location { function, .. }: &Location| {
+            self.functions.iter().any(|text| function.contains(text))
+        };
+        let mut known = HashMap::new();
+        for part in &mut parts {
+            part.stacks.retain(|(stack, _)| {
+                reading.model.frames(*stack).any(|frame| {
+                    *known
+                        .entry(frame)
+                        .or_insert_with(|| names.locations(frame).iter().any(is_wanted))
+                })
+            });
+        }
+        parts.retain(|part| !part.stacks.is_empty());
+        if parts.is_empty() {
+            let caption = caption(self.cost, reading.model.unit(self.cost));
+            let has_symbols = self.root.is_some() || self.exe.is_some();
+            let advice =
+                if has_symbols { "" } else { "; functions get names from --root or --exe" };
+            bail!(
+                "{}: no {caption} through `{}`{advice}",
+                reading.name,
+                self.functions.join("` or `")
+            );
+        }
+        Ok(parts)
+    }
+
+    fn slices(&self, Reading { name, model: heap, .. }: &Reading<Heap>) -> Result<Vec<Part>> {
         let Some(width) = self.slice else {
-            return Ok(vec![Part {
-                seconds: None,
-                stacks: reading.model.weights(self.cost).collect(),
-            }]);
+            let stacks = heap.weights(self.cost).collect();
+            return Ok(vec![Part { seconds: None, stacks, blocks: None }]);
         };
-        let Some(slices) = reading.model.leaked_by_slice(width) else {
-            bail!("{}: this dialect has no times to slice by", reading.name)
+        let Some((slices, mut blocks)) =
+            heap.leaked_by_slice(width).zip(heap.blocks_by_slice(width))
+        else {
+            bail!("{name}: this dialect has no times to slice by")
         };
-        Ok(slices
-            .into_iter()
-            .map(|(start, stacks)| Part {
-                seconds: Some(start..start.saturating_add(width.get())),
-                stacks,
-            })
-            .collect())
+        let part = |(start, stacks): (u64, _)| Part {
+            seconds: Some(start..start.saturating_add(width.get())),
+            blocks: blocks.remove(&start).map(HashMap::from_iter),
+            stacks,
+        };
+        Ok(slices.into_iter().map(part).collect())
     }
 }
 
-/// What the weights are, in words.
-pub fn caption(cost: Cost, unit: Unit) -> String {
-    match cost {
-        Cost::Peak => format!("{} at the peak", unit.name()),
-        Cost::Calls => "calls".to_owned(),
-        Cost::Temporary => "temporary allocations".to_owned(),
-        _ => format!("{} {}", unit.name(), cost.name()),
+impl Part {
+    /// How many blocks make up the weights of `stacks`, if those are in bytes.
+    pub fn blocks(&self, heap: &Heap, cost: Cost, stacks: &[Weighted]) -> Option<u64> {
+        let of = |(stack, _): &Weighted| match &self.blocks {
+            Some(in_slice) => in_slice.get(stack).copied(),
+            None => heap.blocks(*stack, cost),
+        };
+        (heap.unit(cost) == Unit::Bytes).then(|| stacks.iter().filter_map(of).sum())
     }
+}
+
+pub fn total(stacks: &[Weighted]) -> u64 {
+    stacks.iter().fold(0, |total, (_, weight)| total.saturating_add(*weight))
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use formats::Limits;
 use formats_schemas::dumpalloc::Summary;
+use indicatif::HumanBytes;
 use serde::Serialize;
 
 use super::read::{Reading, read};
@@ -39,19 +40,21 @@ pub fn run(path: &Path, as_json: bool, limits: Limits) -> Result<()> {
     if as_json {
         return json::print(&totals, 1);
     }
-    let bytes =
-        |bytes: Option<u64>| bytes.map_or("not recorded".to_owned(), |bytes| bytes.to_string());
-    let mut table = Table::new(["", ">"]);
-    for (name, value) in [
-        ("dialect", totals.dialect.to_owned()),
-        ("allocations", totals.allocations.to_string()),
-        ("deallocations", totals.deallocations.to_string()),
-        ("frames", totals.frames.to_string()),
-        ("live allocations", totals.live_allocations.to_string()),
-        ("live bytes", bytes(totals.live_bytes)),
-        ("peak bytes", bytes(totals.peak_bytes)),
+    let mut table = Table::new(["", ">", ">"]);
+    table.push(["dialect", totals.dialect, ""].map(str::to_owned));
+    for (name, number) in [
+        ("allocations", totals.allocations),
+        ("deallocations", totals.deallocations),
+        ("frames", totals.frames),
+        ("live allocations", totals.live_allocations),
     ] {
-        table.push([name.to_owned(), value]);
+        table.push([name.to_owned(), number.to_string(), String::new()]);
+    }
+    for (name, bytes) in [("live bytes", totals.live_bytes), ("peak bytes", totals.peak_bytes)] {
+        table.push(match bytes {
+            Some(bytes) => [name.to_owned(), bytes.to_string(), HumanBytes(bytes).to_string()],
+            None => [name, "not recorded", ""].map(str::to_owned),
+        });
     }
     output::print(|out| Ok(table.print(out)?))
 }

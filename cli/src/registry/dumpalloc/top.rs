@@ -3,110 +3,209 @@
 use std::cmp::Reverse;
 use std::io::{self, Write};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
+use clap::Args;
 use formats::Limits;
-use formats_schemas::dumpalloc::{Location, Profile};
-use serde::Serialize;
-use serde_json::json;
+use formats_schemas::dumpalloc::{Cost, Heap, Location, Names, Profile, Unit, Weighted};
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
 
-use super::stacks::{Part, Selection, caption};
+use super::sites::{self, Grouping, Site};
+use super::stacks::{Part, Selection, total};
+use super::words::{amount, count, headline, place, share};
+use crate::report::Usage;
+use crate::table::Table;
 use crate::{json, output};
 
-/// The heaviest stacks of a part, and how it compares with all of them.
-struct Ranking {
-    part: Part,
-    total: u64,
-    heaviest: Profile,
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    selection: Selection,
+    /// What to add up
+    #[arg(long, value_name = "WHAT", default_value = "stack")]
+    by: Grouping,
+    /// With --by site or function, blame the caller of any function whose name has this in it; may
+    /// be repeated
+    #[arg(long = "skip", value_name = "TEXT")]
+    wrappers: Vec<String>,
+    /// How many to show, or 0 for all
+    #[arg(short = 'n', long, value_name = "N", default_value_t = 10)]
+    count: usize,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
 }
 
-pub fn run(selection: &Selection, count: usize, as_json: bool, limits: Limits) -> Result<()> {
-    let reading = selection.read(limits)?;
-    let (names, cost, unit) =
-        (selection.names(&reading), selection.cost, reading.model.unit(selection.cost));
-    let rank = |mut part: Part| {
-        part.stacks.sort_by_key(|(_, weight)| Reverse(*weight));
-        let shown = part.stacks.iter().copied().take(if count == 0 { usize::MAX } else { count });
-        let total =
-            part.stacks.iter().fold(0, |total: u64, (_, weight)| total.saturating_add(*weight));
-        Ranking { heaviest: Profile::new(&names, cost, shown), total, part }
-    };
-    let mut rankings = selection.parts(&reading)?.into_iter().map(rank);
+/// The heaviest of a part, and how they compare with all of it.
+struct Ranking<'h> {
+    heap: &'h Heap,
+    cost: Cost,
+    /// With its stacks heaviest first.
+    part: Part,
+    heaviest: Heaviest,
+}
+
+enum Heaviest {
+    Stacks(Profile),
+    Sites { shown: Vec<Site>, distinct: usize, noun: &'static str },
+}
+
+pub fn run(arguments: &Arguments, limits: Limits) -> Result<()> {
+    if arguments.by == Grouping::Stack && !arguments.wrappers.is_empty() {
+        bail!(Usage::new("--skip goes with --by site or --by function"));
+    }
+    let reading = arguments.selection.read(limits)?;
+    let names = arguments.selection.names(&reading);
+    let parts = arguments.selection.parts(&reading, &names)?;
     output::print(|out| {
-        if !as_json {
-            return Ok(rankings.enumerate().try_for_each(|(index, ranking)| {
-                ranking.print(out, index, &caption(cost, unit))
-            })?);
+        for (index, part) in parts.into_iter().enumerate() {
+            let ranking = arguments.rank(part, &reading.model, &names);
+            if arguments.json {
+                // With slices, an object for each, one after another.
+                ranking.write_json(out, reading.truncated)?;
+            } else {
+                write!(out, "{}", if index == 0 { "" } else { "\n" })?;
+                ranking.write_text(out)?;
+            }
         }
-        // With slices, an object for each, one after another.
-        rankings.try_for_each(|ranking| {
-            let head = json!({"cost": cost.name(), "unit": unit.name(), "total": ranking.total, "distinct_stacks": ranking.part.stacks.len(), "truncated": reading.truncated});
-            json::write(out, &Listing { head, seconds: ranking.part.seconds.clone(), stacks: &ranking.heaviest }, 4)
-        })
+        Ok(())
     })
 }
 
-impl Ranking {
-    fn print(&self, out: &mut dyn Write, index: usize, caption: &str) -> io::Result<()> {
-        let (stacks, shown) = (self.part.stacks.len(), self.heaviest.samples().len());
-        write!(out, "{}", if index == 0 { "" } else { "\n" })?;
+impl Arguments {
+    fn rank<'h>(&self, mut part: Part, heap: &'h Heap, names: &Names) -> Ranking<'h> {
+        let (cost, most) =
+            (self.selection.cost, if self.count == 0 { usize::MAX } else { self.count });
+        part.stacks.sort_unstable_by_key(|(stack, weight)| (Reverse(*weight), *stack));
+        let heaviest = if self.by == Grouping::Stack {
+            Heaviest::Stacks(Profile::new(names, cost, part.stacks.iter().copied().take(most)))
+        } else {
+            let mut shown = sites::merge(heap, names, &part.stacks, self.by, &self.wrappers);
+            let distinct = shown.len();
+            shown.sort_by_cached_key(|site| Reverse(total(&site.stacks)));
+            shown.truncate(most);
+            let noun = if self.by == Grouping::Site { "call site" } else { "function" };
+            Heaviest::Sites { shown, distinct, noun }
+        };
+        Ranking { heap, cost, part, heaviest }
+    }
+}
+
+impl Ranking<'_> {
+    fn unit(&self) -> Unit {
+        self.heap.unit(self.cost)
+    }
+
+    fn blocks(&self, stacks: &[Weighted]) -> Option<u64> {
+        self.part.blocks(self.heap, self.cost, stacks)
+    }
+
+    fn amount(&self, stacks: &[Weighted]) -> String {
+        amount(total(stacks), self.blocks(stacks), self.unit())
+    }
+
+    fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
+        let all = &self.part.stacks;
+        let (shown, distinct, noun) = match &self.heaviest {
+            Heaviest::Stacks(profile) => (profile.samples().len(), all.len(), "stack"),
+            Heaviest::Sites { shown, distinct, noun } => (shown.len(), *distinct, *noun),
+        };
         if let Some(seconds) = &self.part.seconds {
             write!(out, "From second {} to {}: ", seconds.start, seconds.end)?;
         }
-        write!(
-            out,
-            "{} {caption}, from {stacks} stack{}",
-            self.total,
-            if stacks == 1 { "" } else { "s" }
-        )?;
-        writeln!(
-            out,
-            "{}",
-            if shown < stacks {
-                format!("; the heaviest {shown} (-n shows more):")
-            } else {
-                String::new()
-            }
-        )?;
-        for sample in self.heaviest.samples() {
-            writeln!(
-                out,
-                "\n{} ({:.1}%)",
-                sample.weight,
-                sample.weight as f64 * 100.0 / self.total as f64
-            )?;
+        let headline = headline(total(all), self.blocks(all), self.cost, self.unit());
+        write!(out, "{headline}, from {}", count(distinct as u64, noun))?;
+        if shown < distinct {
+            write!(out, "; the heaviest {shown} (-n shows more):")?;
+        }
+        writeln!(out)?;
+        match &self.heaviest {
+            Heaviest::Stacks(profile) => self.write_stacks(out, profile),
+            Heaviest::Sites { shown, noun, .. } => self.write_sites(out, shown, noun),
+        }
+    }
+
+    fn write_stacks(&self, out: &mut dyn Write, profile: &Profile) -> io::Result<()> {
+        let whole = total(&self.part.stacks);
+        for (sample, stack) in profile.samples().zip(self.part.stacks.chunks(1)) {
+            writeln!(out, "\n{} ({})", self.amount(stack), share(sample.weight, whole))?;
             let locations: Vec<&Location> = sample.locations().collect();
             for run in locations.chunk_by(|one, next| one == next) {
-                let Location { function, file, line, inlined, .. } = run[0];
-                let place = file.as_ref().map_or(String::new(), |file| {
-                    line.map_or(format!("  {file}"), |line| format!("  {file}:{line}"))
-                });
-                let repeats =
-                    if run.len() > 1 { format!(" ({} times)", run.len()) } else { String::new() };
-                writeln!(
+                write!(
                     out,
-                    "    {function}{place}{}{repeats}",
-                    if *inlined { " (inlined)" } else { "" }
+                    "    {}{}",
+                    place(run[0]),
+                    if run[0].inlined { " (inlined)" } else { "" }
                 )?;
+                match run.len() {
+                    1 => writeln!(out)?,
+                    times => writeln!(out, " ({times} times)")?,
+                }
             }
         }
         Ok(())
     }
+
+    fn write_sites(&self, out: &mut dyn Write, sites: &[Site], noun: &str) -> io::Result<()> {
+        let whole = total(&self.part.stacks);
+        let mut table = Table::new([&format!(">{}", self.cost.name()), ">share", ">stacks", noun]);
+        for Site { location, stacks } in sites {
+            let share = share(total(stacks), whole);
+            table.push([self.amount(stacks), share, stacks.len().to_string(), place(location)]);
+        }
+        writeln!(out)?;
+        table.print(out)
+    }
+
+    fn write_json(&self, out: &mut dyn Write, truncated: bool) -> Result<()> {
+        #[derive(Serialize)]
+        struct Listing<'r> {
+            #[serde(flatten)]
+            head: Value,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            stacks: Option<Stacks<'r>>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            sites: Option<Vec<Value>>,
+        }
+
+        let all = &self.part.stacks;
+        let head = json!({"cost": self.cost.name(), "unit": self.unit().name(), "total": total(all),
+            "blocks": self.blocks(all), "distinct_stacks": all.len(), "truncated": truncated});
+        let mut listing = Listing { head, stacks: None, sites: None };
+        if let Some(seconds) = &self.part.seconds {
+            listing.head["seconds"] = json!(seconds);
+        }
+        let site = |Site { location, stacks }: &Site| {
+            json!({"cost": total(stacks), "blocks": self.blocks(stacks), "stacks": stacks.len(),
+                "frame": frame(location)})
+        };
+        match &self.heaviest {
+            Heaviest::Stacks(profile) => listing.stacks = Some(Stacks(self, profile)),
+            Heaviest::Sites { shown, distinct, .. } => {
+                listing.head["distinct_sites"] = json!(distinct);
+                listing.sites = Some(shown.iter().map(site).collect());
+            }
+        }
+        json::write(out, &listing, 4)
+    }
 }
 
-#[derive(Serialize)]
-struct Listing<'p> {
-    #[serde(flatten)]
-    head: serde_json::Value,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    seconds: Option<std::ops::Range<u64>>,
-    #[serde(serialize_with = "stacks")]
-    stacks: &'p Profile,
+/// Made one at a time, since there can be millions of frames.
+struct Stacks<'r>(&'r Ranking<'r>, &'r Profile);
+
+impl Serialize for Stacks<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(ranking, profile) = self;
+        let stacks = profile.samples().zip(ranking.part.stacks.chunks(1));
+        serializer.collect_seq(stacks.map(|(sample, stack)| {
+            let frames: Vec<_> = sample.locations().map(frame).collect();
+            json!({"cost": sample.weight, "blocks": ranking.blocks(stack), "frames": frames})
+        }))
+    }
 }
 
-fn stacks<S: serde::Serializer>(profile: &Profile, serializer: S) -> Result<S::Ok, S::Error> {
-    let frame = |Location { function, file, line, object, address, inlined, .. }: &Location| {
-        let address = address.map(|address| format!("{address:#x}"));
-        json!({"function": function, "file": file, "line": line, "object": object.as_deref(), "address": address, "inlined": inlined})
-    };
-    serializer.collect_seq(profile.samples().map(|sample| json!({"cost": sample.weight, "frames": sample.locations().map(frame).collect::<Vec<_>>()})))
+fn frame(Location { function, file, line, object, address, inlined, .. }: &Location) -> Value {
+    let address = address.map(|address| format!("{address:#x}"));
+    json!({"function": function, "file": file, "line": line, "object": object.as_deref(),
+        "address": address, "inlined": inlined})
 }

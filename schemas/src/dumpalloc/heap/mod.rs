@@ -71,6 +71,8 @@ pub struct Heap {
     limits: Limits,
     blocks: HashMap<u64, Block>,
     stacks: Stacks<Tally>,
+    /// The calls that gave no block, for the few stacks that have any.
+    failures: HashMap<StackId, u64>,
     live: u64,
     peak: u64,
     /// How many times the heap has reached a new peak.
@@ -98,25 +100,35 @@ struct Block {
     born: u32,
 }
 
+/// What one stack has done. With the end of its frames, it fills a cache line.
 #[derive(Clone, Copy, Debug, Default)]
 struct Tally {
-    live: u64,
+    live: Held,
     allocated: u64,
     calls: u64,
     temporary: u64,
     /// What was live at the peak of this number. At any later peak, it was `live`.
-    at_peak: (u64, u64),
+    at_peak: Held,
+    peak: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(Rust, packed(4))]
+struct Held {
+    bytes: u64,
+    blocks: u32,
 }
 
 impl Tally {
-    fn held_at(&self, peak: u64) -> u64 {
-        if self.at_peak.0 == peak { self.at_peak.1 } else { self.live }
+    fn held_at(&self, peak: u64) -> Held {
+        if self.peak == peak { self.at_peak } else { self.live }
     }
 
-    /// Saves what was live at the last peak before changing it, so that a new peak costs nothing.
+    /// Saves what was live at the last peak before it changes, so that a new peak costs nothing.
     #[inline]
-    fn set_live(&mut self, live: u64, last_peak: u64) {
-        (self.at_peak, self.live) = ((last_peak, self.held_at(last_peak)), live);
+    fn live_mut(&mut self, last_peak: u64) -> &mut Held {
+        (self.at_peak, self.peak) = (self.held_at(last_peak), last_peak);
+        &mut self.live
     }
 }
 
@@ -145,6 +157,7 @@ impl Heap {
             limits,
             blocks: HashMap::new(),
             stacks: Stacks::default(),
+            failures: HashMap::new(),
             live: 0,
             peak: 0,
             peaks: 0,
@@ -168,8 +181,8 @@ impl Heap {
     /// Each stack whose `cost` is not zero, in the order in which they first allocated.
     pub fn weights(&self, cost: Cost) -> impl Iterator<Item = Weighted> {
         let weigh = move |tally: &Tally| match cost {
-            Cost::Leaked => tally.live,
-            Cost::Peak => tally.held_at(self.peaks),
+            Cost::Leaked => tally.live.bytes,
+            Cost::Peak => tally.held_at(self.peaks).bytes,
             Cost::Allocated => tally.allocated,
             Cost::Calls => tally.calls,
             Cost::Temporary => tally.temporary,
@@ -180,14 +193,39 @@ impl Heap {
             .filter(|(_, weight)| *weight > 0)
     }
 
+    /// How many blocks make up the `cost` of `stack`. `None` unless that is in bytes.
+    ///
+    /// # Panics
+    /// May panic if `stack` is from another heap.
+    pub fn blocks(&self, stack: StackId, cost: Cost) -> Option<u64> {
+        let tally = self.stacks.value(stack);
+        (self.unit(cost) == Unit::Bytes).then(|| match cost {
+            Cost::Leaked => tally.live.blocks.into(),
+            Cost::Peak => tally.held_at(self.peaks).blocks.into(),
+            _ => tally.calls - self.failures.get(&stack).unwrap_or(&0),
+        })
+    }
+
     /// What has leaked, by when it was allocated: for the run time at which each slice of `seconds`
     /// starts, its stacks. `None` in the dialect that has no times.
     pub fn leaked_by_slice(&self, seconds: NonZero<u64>) -> Option<BTreeMap<u64, Vec<Weighted>>> {
+        self.by_slice(seconds, |block| block.size.into())
+    }
+
+    /// [`leaked_by_slice`](Self::leaked_by_slice), with blocks counted in place of bytes.
+    pub fn blocks_by_slice(&self, seconds: NonZero<u64>) -> Option<BTreeMap<u64, Vec<Weighted>>> {
+        self.by_slice(seconds, |_| 1)
+    }
+
+    fn by_slice(
+        &self,
+        seconds: NonZero<u64>,
+        weigh: impl Fn(&Block) -> u64,
+    ) -> Option<BTreeMap<u64, Vec<Weighted>>> {
         let mut slices = BTreeMap::<u64, BTreeMap<StackId, u64>>::new();
-        for block in self.blocks.values().filter(|block| block.size > 0) {
+        for block in self.blocks.values().filter(|block| weigh(block) > 0) {
             let start = u64::from(block.born) / seconds * seconds.get();
-            *slices.entry(start).or_default().entry(block.stack).or_default() +=
-                u64::from(block.size);
+            *slices.entry(start).or_default().entry(block.stack).or_default() += weigh(block);
         }
         (self.dialect != Dialect::Untimed).then(|| {
             slices
@@ -252,10 +290,12 @@ impl Heap {
         let (tally, size) = (self.stacks.value_mut(block.stack), u64::from(block.size));
         (tally.calls, self.newest) = (tally.calls + 1, address);
         if address == 0 {
+            *self.failures.entry(block.stack).or_default() += 1;
             return;
         }
         tally.allocated = tally.allocated.saturating_add(size);
-        tally.set_live(tally.live + size, self.peaks);
+        let live = tally.live_mut(self.peaks);
+        *live = Held { bytes: live.bytes + size, blocks: live.blocks.saturating_add(1) };
         self.live += size;
         if let Some(replaced) = self.blocks.insert(address, block) {
             self.release(replaced);
@@ -267,7 +307,8 @@ impl Heap {
     #[inline]
     fn release(&mut self, block: Block) -> &mut Tally {
         let (tally, size) = (self.stacks.value_mut(block.stack), u64::from(block.size));
-        tally.set_live(tally.live - size, self.peaks);
+        let live = tally.live_mut(self.peaks);
+        *live = Held { bytes: live.bytes - size, blocks: live.blocks.saturating_sub(1) };
         self.live -= size;
         tally
     }

@@ -2,7 +2,6 @@
 
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
-use core::ops::Range;
 
 use formats::{Decode, Encode, Error, Result};
 use hashbrown::{DefaultHashBuilder, HashTable};
@@ -51,7 +50,8 @@ pub(super) type Fingerprint = [u32; 3];
 #[derive(Debug)]
 #[repr(align(64))]
 struct Entry<V> {
-    bytes: Range<usize>,
+    /// Where its bytes end. They start where those of the entry before end.
+    end: usize,
     value: V,
 }
 
@@ -77,13 +77,14 @@ impl<V: Default> Stacks<V> {
                 .try_into()
                 .map_err(|_| Error::invalid("more than 2^32 distinct stacks", 0))?,
         );
-        self.entries.push(Entry {
-            bytes: self.bytes.len()..self.bytes.len() + key.len(),
-            value: V::default(),
-        });
+        self.entries.push(Entry { end: self.bytes.len() + key.len(), value: V::default() });
         self.bytes.extend_from_slice(key);
         self.table.insert_unique(hash(fingerprint), (fingerprint, id), |(other, _)| hash(*other));
         Ok(id)
+    }
+
+    pub(super) fn value(&self, id: StackId) -> &V {
+        &self.entries[id.0 as usize].value
     }
 
     #[inline]
@@ -96,13 +97,15 @@ impl<V: Default> Stacks<V> {
     }
 
     pub(super) fn frames(&self, id: StackId) -> impl Iterator<Item = Frame<'_>> {
-        Kept::decode_each(&self.bytes[self.entries[id.0 as usize].bytes.clone()]).flatten().map(
-            |frame| match frame {
+        let index = id.0 as usize;
+        let start = self.entries[..index].last().map_or(0, |before| before.end);
+        Kept::decode_each(&self.bytes[start..self.entries[index].end]).flatten().map(|frame| {
+            match frame {
                 Kept::Native(address) | Kept::Rare(Rare::Native(address)) => Frame::Native(address),
                 Kept::Script(frame) => Frame::Script(frame),
                 Kept::Rare(Rare::Unknown(tag)) => Frame::Unknown(tag),
-            },
-        )
+            }
+        })
     }
 
     /// The memory held, in bytes.

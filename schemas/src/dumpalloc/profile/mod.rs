@@ -5,6 +5,7 @@ mod folded;
 mod objects;
 mod pprof;
 
+use alloc::collections::BTreeSet;
 use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::sync::Arc;
@@ -20,7 +21,7 @@ use super::{Cost, Frame, Heap, Unit, Weighted};
 /// A place in the code. A return address is several if calls were inlined there.
 ///
 /// Its text is safe to print: control codes are escaped, and it is cut at 1,024 characters.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Location {
     /// The function; without a symbol, `path+0xoffset` or just the address.
@@ -97,7 +98,8 @@ impl<'h> Names<'h> {
         Self { heap, objects: Objects::new(heap), resolved: HashMap::new() }
     }
 
-    fn locations(&self, frame: Frame<'_>) -> Vec<Location> {
+    /// The calls that `frame` stands for, innermost first. There is at least one.
+    pub fn locations(&self, frame: Frame<'_>) -> Vec<Location> {
         let only = match frame {
             Frame::Native(address) => {
                 return self.objects.locations(address, self.resolved.get(&address));
@@ -163,6 +165,26 @@ impl Profile {
     /// The sum of the weights.
     pub fn total(&self) -> u64 {
         self.samples.iter().fold(0, |total, (weight, _)| total.saturating_add(*weight))
+    }
+
+    /// Leaves the folder out of each `path+0xoffset`, for a viewer with little room, unless two
+    /// objects have the same file name.
+    pub fn shorten_paths(&mut self) {
+        fn file_name(path: &str) -> &str {
+            path.rsplit('/').next().unwrap_or(path)
+        }
+
+        let objects: BTreeSet<_> = self.locations.iter().flat_map(|at| at.object.clone()).collect();
+        let mut bearers = HashMap::<_, usize>::new();
+        objects.iter().for_each(|object| *bearers.entry(file_name(object)).or_default() += 1);
+        for Location { function, object, .. } in &mut self.locations {
+            if let Some(object) = object
+                && function.strip_prefix(&**object).is_some_and(|rest| rest.starts_with("+0x"))
+                && bearers[file_name(object)] == 1
+            {
+                function.drain(..object.len() - file_name(object).len());
+            }
+        }
     }
 
     /// The locations' distinct values of `key`, and for each location the index of its own.
