@@ -25,6 +25,8 @@ mod file;
 mod heap;
 #[cfg(feature = "json")]
 pub mod json;
+#[cfg(feature = "std")]
+mod live;
 mod null_frame;
 #[cfg(feature = "std")]
 mod profile;

@@ -1,8 +1,8 @@
 //! The totals of a trace.
 
 use formats::{Limits, Result};
-use hashbrown::HashMap;
 
+use super::live::LiveBlocks;
 use super::{Dialect, Event};
 
 /// The totals of the events added so far. Its memory follows the number of live blocks.
@@ -26,7 +26,7 @@ pub struct Summary {
     pub deallocations: u64,
     /// The frames of all allocations.
     pub frames: u64,
-    sizes_by_address: HashMap<u64, u32>,
+    sizes_by_address: LiveBlocks<u32>,
     live_bytes: u64,
     peak_bytes: u64,
     has_sizes: bool,
@@ -36,7 +36,7 @@ pub struct Summary {
 impl Summary {
     /// No events yet.
     pub fn new(dialect: Dialect, limits: Limits) -> Self {
-        let (sizes_by_address, has_sizes) = (HashMap::default(), dialect != Dialect::Tagged);
+        let (sizes_by_address, has_sizes) = (LiveBlocks::new(), dialect != Dialect::Tagged);
         Self {
             allocations: 0,
             deallocations: 0,
@@ -64,15 +64,12 @@ impl Summary {
                     let replaced = self.sizes_by_address.insert(address, size).unwrap_or(0);
                     self.live_bytes = self.live_bytes + u64::from(size) - u64::from(replaced);
                     self.peak_bytes = self.peak_bytes.max(self.live_bytes);
-                    self.limits.check_allocation(
-                        (self.sizes_by_address.len() * size_of::<(u64, u32)>()) as u64,
-                        0,
-                    )?;
+                    self.limits.check_allocation(self.footprint() as u64, 0)?;
                 }
             }
             Event::Free { address, .. } => {
                 self.deallocations += 1;
-                self.live_bytes -= u64::from(self.sizes_by_address.remove(&address).unwrap_or(0));
+                self.live_bytes -= u64::from(self.sizes_by_address.remove(address).unwrap_or(0));
             }
             Event::Process { .. } | Event::Object { .. } => {}
         }
@@ -81,7 +78,12 @@ impl Summary {
 
     /// How many blocks are allocated and not freed.
     pub fn live_allocations(&self) -> u64 {
-        self.sizes_by_address.len() as u64
+        self.sizes_by_address.len()
+    }
+
+    #[inline]
+    pub(super) fn footprint(&self) -> usize {
+        self.sizes_by_address.footprint()
     }
 
     /// Their size, if the dialect has sizes.

@@ -11,7 +11,7 @@ use super::stacks::{Fingerprint, spell};
 use super::{Block, Heap, RunClock, StackId};
 use crate::dumpalloc::{Dialect, Event};
 
-const BATCH: usize = 256;
+pub(super) const BATCH: usize = 256;
 
 /// Makes a [`Heap`] from events. See there for an example.
 #[derive(Debug)]
@@ -88,7 +88,7 @@ impl HeapBuilder {
             self.stack_ids.push(heap.stacks.intern(fingerprint, &self.frames[frames])?);
         }
         let freed = self.calls.iter().filter_map(|call| {
-            if let Call::Free { address } = call { heap.blocks.get(address) } else { None }
+            if let Call::Free { address } = call { heap.blocks.get(*address) } else { None }
         });
         let allocations = self.stack_ids.len();
         self.stack_ids.extend(freed.map(|block| block.stack));

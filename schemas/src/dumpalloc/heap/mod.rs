@@ -17,6 +17,7 @@ pub use stacks::StackId;
 use stacks::Stacks;
 pub use timeline::{Axis, Interval, Timeline};
 
+use super::live::LiveBlocks;
 use super::{Dialect, Event, Frame};
 
 /// A way to weigh a stack.
@@ -69,7 +70,7 @@ pub type Weighted = (StackId, u64);
 pub struct Heap {
     dialect: Dialect,
     limits: Limits,
-    blocks: HashMap<u64, Block>,
+    blocks: LiveBlocks<Block>,
     stacks: Stacks<Tally>,
     /// The calls that gave no block, for the few stacks that have any.
     failures: HashMap<StackId, u64>,
@@ -155,7 +156,7 @@ impl Heap {
         Self {
             dialect,
             limits,
-            blocks: HashMap::new(),
+            blocks: LiveBlocks::new(),
             stacks: Stacks::default(),
             failures: HashMap::new(),
             live: 0,
@@ -264,23 +265,27 @@ impl Heap {
     }
 
     fn check_size(&self) -> Result<()> {
-        let held =
-            self.blocks.len() * size_of::<(u64, Block)>() + self.stacks.size() + self.objects_size;
+        let held = self.blocks.footprint()
+            + self.stacks.footprint(builder::BATCH)
+            + 3 * self.failures.allocation_size()
+            + self.objects_size;
         self.limits.check_allocation(held as u64, 0)
     }
 
     fn load(&mut self, base: Option<u64>, path: &[u8]) -> Result<()> {
+        /// Its share of a half-full tree, and what an allocator adds to its path.
+        const OBJECT_OVERHEAD: usize = 2 * size_of::<Object>() + 32;
         let object = Object { base, path: path.into() };
         self.executable.get_or_insert_with(|| object.clone());
         self.objects_size +=
-            usize::from(self.objects.insert(object)) * (size_of::<Object>() + path.len());
+            usize::from(self.objects.insert(object)) * (OBJECT_OVERHEAD + path.len());
         self.check_size()
     }
 
     #[inline]
     fn free(&mut self, address: u64) {
         let is_temporary = core::mem::take(&mut self.newest) == address;
-        if let Some(block) = self.blocks.remove(&address) {
+        if let Some(block) = self.blocks.remove(address) {
             self.release(block).temporary += u64::from(is_temporary);
         }
     }

@@ -108,10 +108,14 @@ impl<V: Default> Stacks<V> {
         })
     }
 
-    /// The memory held, in bytes.
+    /// The most memory that it takes until `more` stacks have been added.
     #[inline]
-    pub(super) fn size(&self) -> usize {
-        self.bytes.len() + self.entries.len() * size_of::<Entry<V>>()
+    pub(super) fn footprint(&self, more: usize) -> usize {
+        // Whatever grows is copied, and until then exists twice. A new table is twice as large.
+        let grows = |capacity| usize::from(self.entries.len() + more > capacity);
+        self.bytes.len()
+            + size_of_val(&self.entries[..]) * (1 + grows(self.entries.capacity()))
+            + self.table.allocation_size() * (1 + 2 * grows(self.table.capacity()))
     }
 }
 

@@ -165,7 +165,8 @@ impl Timeline {
             self.intervals
                 .push(self.intervals.last().copied().unwrap_or_default().quiet_from(start));
         }
-        self.limits.check_allocation(size_of_val(self.intervals.as_slice()) as u64, 0)
+        let held = size_of_val(self.intervals.as_slice()) + self.summary.footprint();
+        self.limits.check_allocation(held as u64, 0)
     }
 }
 
