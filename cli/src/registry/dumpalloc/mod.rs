@@ -1,5 +1,6 @@
 //! dumpalloc's heap traces.
 
+mod encode;
 mod export;
 mod read;
 mod sites;
@@ -14,7 +15,7 @@ use std::num::NonZero;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::Subcommand;
 use formats::inspect::Inspector;
 use formats::layout::Markdown;
@@ -23,9 +24,8 @@ use formats_schemas::Likelihood;
 use formats_schemas::dumpalloc::{self, Axis, Dialect, EventStream};
 
 use super::{Format, Visit};
-use crate::commands::document::{self, Printer};
+use crate::commands::document::Printer;
 use crate::input::Input;
-use crate::output;
 use crate::report::Damage;
 
 pub struct Dumpalloc;
@@ -110,9 +110,7 @@ impl Format for Dumpalloc {
     }
 
     fn encode(input: &mut Input, (): &(), target: &Path) -> Result<()> {
-        let document: dumpalloc::json::Document = document::content(input.load()?)?;
-        let bytes = document.encode(input.limits()).with_context(|| input.name().to_owned())?;
-        output::save(target, &bytes)
+        encode::run(input, target)
     }
 
     fn layout() -> Markdown {

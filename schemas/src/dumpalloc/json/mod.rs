@@ -10,17 +10,22 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod encoder;
+mod scribe;
 mod tagged;
 mod tracer;
 
 use alloc::vec::Vec;
 
-use formats::{Decode, Encode, Error, ErrorKind, Limits, Result};
+use formats::{Decode, Limits, Result};
 use serde::{Deserialize, Serialize};
+
+pub use encoder::Encoder;
 
 use super::Dialect;
 use super::records::{Clock, ScriptFrame, TaggedRecord, TracerRecord};
 use crate::json::{Lazy, Text};
+use scribe::{Entry, Scribe};
 use tagged::TaggedEntry;
 use tracer::TracerEntry;
 
@@ -42,7 +47,7 @@ pub fn decode(bytes: &[u8], limits: Limits) -> Result<impl Serialize> {
     })
 }
 
-/// A trace, as serde reads it.
+/// A trace, as serde reads it. [`Encoder`] does without holding it all.
 #[derive(Debug, Deserialize)]
 #[serde(transparent)]
 pub struct Document(Trace<Vec<TracerEntry<'static>>, Vec<TaggedEntry<'static>>>);
@@ -69,55 +74,19 @@ impl Document {
     /// # Errors
     /// If a value does not fit the format, or the result would not read back as this trace.
     pub fn encode(&self, limits: Limits) -> Result<Vec<u8>> {
-        let (bytes, dialect) = match &self.0 {
-            Trace::Timed(entries) => {
-                (join(entries.iter().map(TracerEntry::record), Clock::Present)?, Dialect::Timed)
-            }
-            Trace::Untimed(entries) => {
-                (join(entries.iter().map(TracerEntry::record), Clock::Absent)?, Dialect::Untimed)
-            }
-            Trace::Tagged(entries) => {
-                let records = entries
-                    .iter()
-                    .enumerate()
-                    .map(|(index, entry)| entry.record().map_err(|error| error.within(index)));
-                (join(records.collect::<Result<Vec<_>>>()?.into_iter(), ())?, Dialect::Tagged)
-            }
-        };
-        if Dialect::detect(&bytes).ok() != Some(dialect) {
-            return Err(ambiguous("the first records do not identify the dialect", 0));
+        fn write(entries: &[impl Entry], dialect: Dialect, limits: Limits) -> Result<Vec<u8>> {
+            let mut bytes = Vec::new();
+            let mut scribe = Scribe::new(&mut bytes, dialect, limits);
+            entries.iter().try_for_each(|entry| scribe.add(entry))?;
+            scribe.finish().map(|()| bytes)
         }
-        super::check(&bytes, limits, drop)?;
-        // Where a stack ends depends on the record after it.
-        if let (Trace::Timed(entries), mut read) =
-            (&self.0, TracerRecord::decode_each_with(&bytes, Clock::Present))
-            && let Some(index) = entries
-                .iter()
-                .position(|entry| read.next().and_then(Result::ok) != Some(entry.record()))
-        {
-            return Err(ambiguous(
-                "the next record would be read as part of this stack",
-                read.offset(),
-            )
-            .within(index));
-        }
-        Ok(bytes)
-    }
-}
 
-fn join<C: Copy>(records: impl Iterator<Item: Encode<C>>, context: C) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    for (index, record) in records.enumerate() {
-        if let Err(error) = record.encode_into_with(&mut bytes, context) {
-            let offset = bytes.len() as u64 + error.offset();
-            return Err(error.with_offset(offset).within(index));
+        match &self.0 {
+            Trace::Timed(entries) => write(entries, Dialect::Timed, limits),
+            Trace::Untimed(entries) => write(entries, Dialect::Untimed, limits),
+            Trace::Tagged(entries) => write(entries, Dialect::Tagged, limits),
         }
     }
-    Ok(bytes)
-}
-
-fn ambiguous(why: &'static str, offset: u64) -> Error {
-    Error::new(ErrorKind::Ambiguous, offset).with_message(why)
 }
 
 impl<'a> From<ScriptFrame<'a>> for ScriptEntry<'a> {

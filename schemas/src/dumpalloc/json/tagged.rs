@@ -1,8 +1,12 @@
 //! The records of the tagged dialect, with each kind of frame as a kind of record.
 
-use formats::{Error, Result};
+use alloc::vec::Vec;
+
+use formats::{Encode, Error, Result};
 use serde::{Deserialize, Serialize};
 
+use super::scribe::Entry;
+use crate::dumpalloc::Dialect;
 use crate::dumpalloc::records::{ScriptFrame, TaggedFrame, TaggedRecord};
 use crate::json::{Hex, HexBytes, Text};
 
@@ -99,8 +103,14 @@ impl<'a> From<TaggedRecord<'a>> for TaggedEntry<'a> {
     }
 }
 
+impl Entry for TaggedEntry<'_> {
+    fn write(&self, out: &mut Vec<u8>, _: Dialect) -> Result<()> {
+        self.record()?.encode_into(out)
+    }
+}
+
 impl TaggedEntry<'_> {
-    pub(super) fn record(&self) -> Result<TaggedRecord<'_>> {
+    fn record(&self) -> Result<TaggedRecord<'_>> {
         let fourcc = |tag: &[u8]| {
             tag.try_into().map_err(|_| {
                 Error::invalid("a tag has four bytes", 0).with_found(tag).within("tag")

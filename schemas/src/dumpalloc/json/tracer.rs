@@ -2,10 +2,13 @@
 
 use alloc::vec::Vec;
 
+use formats::{Encode, Error, Result};
 use serde::{Deserialize, Serialize};
 
 use super::ScriptEntry;
-use crate::dumpalloc::records::{TracerRecord, TracerStack};
+use super::scribe::Entry;
+use crate::dumpalloc::Dialect;
+use crate::dumpalloc::records::{Clock, TracerRecord, TracerStack};
 use crate::json::{Hex, Text, is_default};
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -63,8 +66,24 @@ impl<'a> From<TracerRecord<'a>> for TracerEntry<'a> {
     }
 }
 
+impl Entry for TracerEntry<'_> {
+    fn write(&self, out: &mut Vec<u8>, dialect: Dialect) -> Result<()> {
+        let (Self::Header { time, .. }
+        | Self::Allocation { time, .. }
+        | Self::Free { time, .. }
+        | Self::Object { time, .. }) = self;
+        let refuse = |why| Err(Error::invalid(why, 0).within("time"));
+        match (dialect == Dialect::Timed, time) {
+            (true, Some(_)) => self.record().encode_into_with(out, Clock::Present),
+            (false, None) => self.record().encode_into_with(out, Clock::Absent),
+            (true, None) => refuse("every record of a timed trace needs one"),
+            (false, Some(_)) => refuse("an untimed trace has no place for one"),
+        }
+    }
+}
+
 impl TracerEntry<'_> {
-    pub(super) fn record(&self) -> TracerRecord<'_> {
+    fn record(&self) -> TracerRecord<'_> {
         match *self {
             Self::Header { time, pid, ref command } => TracerRecord::Header { time, pid, command },
             Self::Free { time, address } => TracerRecord::Free { time, address: address.0 },
