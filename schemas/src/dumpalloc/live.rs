@@ -46,9 +46,10 @@ impl<V> LiveBlocks<V> {
     pub(super) fn insert(&mut self, address: u64, value: V) -> Option<V> {
         let (region, offset) = split(address);
         let table = self.regions.entry(region).or_default();
-        let before = table.allocation_size();
+        if table.len() == table.capacity() {
+            self.tables += resize(table, |table| table.reserve(1));
+        }
         let replaced = table.insert(offset, value);
-        self.tables += table.allocation_size() - before;
         self.len += u64::from(replaced.is_none());
         replaced
     }
@@ -62,10 +63,10 @@ impl<V> LiveBlocks<V> {
         let table = entry.get_mut();
         let value = table.remove(&offset)?;
         self.len -= 1;
-        let before = table.allocation_size();
-        if table.len() * size_of::<(u32, V)>() * SPARSE < before {
-            table.shrink_to(2 * table.len());
-            self.tables -= before - table.allocation_size();
+        let len = table.len();
+        let has_halved = len & len.wrapping_sub(1) == 0;
+        if has_halved && len * size_of::<(u32, V)>() * SPARSE < table.allocation_size() {
+            self.tables -= resize(table, |table| table.shrink_to(2 * len));
             if table.is_empty() {
                 entry.remove();
             }
@@ -76,6 +77,14 @@ impl<V> LiveBlocks<V> {
     pub(super) fn values(&self) -> impl Iterator<Item = &V> {
         self.regions.values().flat_map(HashMap::values)
     }
+}
+
+/// By how many bytes `change` changes the size of `table`.
+#[cold]
+fn resize<V>(table: &mut HashMap<u32, V>, change: impl FnOnce(&mut HashMap<u32, V>)) -> usize {
+    let before = table.allocation_size();
+    change(table);
+    table.allocation_size().abs_diff(before)
 }
 
 #[inline]
