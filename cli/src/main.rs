@@ -51,6 +51,7 @@ fn command() -> clap::Command {
 
 fn run(matches: &ArgMatches) -> anyhow::Result<()> {
     let limits = Global::from_arg_matches(matches)?.limits.into();
+    output::protect_arguments(matches);
     let own =
         matches.subcommand().and_then(|(name, matches)| Some((registry::named(name)?, matches)));
     match own {

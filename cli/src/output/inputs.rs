@@ -2,10 +2,11 @@
 
 use std::fs::File;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Result, bail};
+use clap::ArgMatches;
 
 use super::identity::Identity;
 use crate::report::Usage;
@@ -24,6 +25,14 @@ pub fn protect(file: &File) -> Result<()> {
     }
     protected().push(identity);
     Ok(())
+}
+
+/// Protects every file that the command line names apart from `-o`, since a library may open it.
+pub fn protect_arguments(matches: &ArgMatches) {
+    let others = matches.ids().filter(|id| *id != "output");
+    let paths = others.filter_map(|id| matches.try_get_many::<PathBuf>(id.as_str()).ok()?);
+    protected().extend(paths.flatten().filter_map(|path| Identity::at(path)));
+    matches.subcommand().into_iter().for_each(|(_, matches)| protect_arguments(matches));
 }
 
 /// Lets results replace the inputs so far, for a conversion that can be undone.

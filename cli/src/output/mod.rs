@@ -12,7 +12,7 @@ use std::time::SystemTime;
 
 use anyhow::{Context, Result};
 
-pub use inputs::{protect, release};
+pub use inputs::{protect, protect_arguments, release};
 
 use crate::report::Usage;
 use draft::Draft;

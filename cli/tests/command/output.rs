@@ -61,6 +61,15 @@ fn an_input_is_spared_under_any_name() {
 }
 
 #[test]
+fn a_file_that_a_flag_names_is_spared() {
+    let (folder, program) = (Folder::new(), sample("dumpalloc/rootfs/opt/demo/heap/bin/leaks"));
+    fs::write(folder.path("trace"), sample("dumpalloc/leaks.dump")).unwrap();
+    fs::write(folder.path("app"), &program).unwrap();
+    folder.says(r#""$0" dumpalloc export trace --to folded --exe app -o app"#, 2, "an input");
+    assert_eq!(folder.read("app"), program);
+}
+
+#[test]
 fn squeeze_works_in_place() {
     let folder = Folder::new();
     fs::write(folder.path("app"), sample("squeeze/aif_small.sqz")).unwrap();
