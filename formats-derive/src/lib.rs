@@ -23,30 +23,32 @@ mod model;
 
 use proc_macro::TokenStream;
 
+use emit::Derive;
+use mistakes::Mistakes;
 use model::Container;
 
 /// Derives a reader from `#[format(...)]` attributes.
 #[proc_macro_derive(Decode, attributes(format))]
 pub fn derive_decode(input: TokenStream) -> TokenStream {
-    derive(input, emit::decode)
+    derive(input, Derive::Decode)
 }
 
 /// Derives a writer from `#[format(...)]` attributes.
 #[proc_macro_derive(Encode, attributes(format))]
 pub fn derive_encode(input: TokenStream) -> TokenStream {
-    derive(input, emit::encode)
+    derive(input, Derive::Encode)
 }
 
 /// Derives the layout as data from `#[format(...)]` attributes.
 #[proc_macro_derive(Describe, attributes(format))]
 pub fn derive_describe(input: TokenStream) -> TokenStream {
-    derive(input, emit::describe)
+    derive(input, Derive::Describe)
 }
 
 /// Derives a generator of valid values from `#[format(...)]` attributes.
 #[proc_macro_derive(Generate, attributes(format))]
 pub fn derive_generate(input: TokenStream) -> TokenStream {
-    derive(input, emit::generate)
+    derive(input, Derive::Generate)
 }
 
 /// Derives a conversion to the same type with the lifetime `'static`.
@@ -56,12 +58,21 @@ pub fn derive_into_owned(input: TokenStream) -> TokenStream {
     emit::into_owned(&input).unwrap_or_else(syn::Error::into_compile_error).into()
 }
 
-fn derive(
-    input: TokenStream,
-    emit: fn(&Container) -> syn::Result<proc_macro2::TokenStream>,
-) -> TokenStream {
-    let input = syn::parse_macro_input!(input);
-    let code = Container::resolve(&input)
-        .and_then(|container| Ok(emit::enclose(&container.krate, emit(&container)?)));
-    code.unwrap_or_else(syn::Error::into_compile_error).into()
+fn derive(input: TokenStream, derive: Derive) -> TokenStream {
+    let (input, mistakes) = (syn::parse_macro_input!(input), Mistakes::default());
+    let container = match Container::resolve(&input, &mistakes) {
+        Ok(container) => container,
+        Err(error) => return error.into_compile_error().into(),
+    };
+    if derive == Derive::Encode && mistakes.count() == 0 {
+        container.check_writable(&mistakes);
+    }
+    let items = match mistakes.or(()) {
+        Ok(()) => emit::implement(&container, derive),
+        // With an impl in place, a mistake is not reported again wherever the type is used.
+        Err(error) => {
+            [error.into_compile_error(), emit::stand_in(&container, derive)].into_iter().collect()
+        }
+    };
+    emit::enclose(&container.krate, items).into()
 }

@@ -1,6 +1,6 @@
 //! Magic numbers, terminators and markers.
 
-use crate::ByteOrder;
+use crate::{ByteOrder, Size};
 
 /// A value with fixed bytes.
 #[diagnostic::on_unimplemented(
@@ -9,6 +9,7 @@ use crate::ByteOrder;
 )]
 pub trait Constant: Copy {
     type Bytes: AsRef<[u8]>;
+    const SIZE: Size;
 
     /// The bytes, or `None` if they depend on an order that is not given.
     fn bytes(self, order: Option<ByteOrder>) -> Option<Self::Bytes>;
@@ -18,6 +19,7 @@ macro_rules! integers {
     ($($integer:ty)*) => {$(
         impl Constant for $integer {
             type Bytes = [u8; size_of::<$integer>()];
+            const SIZE: Size = Size::Bits(8).times(size_of::<Self>());
 
             #[inline(always)]
             fn bytes(self, order: Option<ByteOrder>) -> Option<Self::Bytes> {
@@ -33,9 +35,10 @@ macro_rules! integers {
 integers!(u8 u16 u32 u64 u128 i8 i16 i32 i64 i128);
 
 macro_rules! byte_strings {
-    ($([$($generics:tt)*] $string:ty;)*) => {$(
+    ($([$($generics:tt)*] $string:ty, $size:expr;)*) => {$(
         impl<$($generics)*> Constant for $string {
             type Bytes = Self;
+            const SIZE: Size = $size;
 
             #[inline(always)]
             fn bytes(self, _: Option<ByteOrder>) -> Option<Self> {
@@ -45,8 +48,13 @@ macro_rules! byte_strings {
     )*};
 }
 byte_strings! {
-    [const N: usize] [u8; N];
-    [const N: usize] &[u8; N];
-    [] &[u8];
-    [] &str;
+    [const N: usize] [u8; N], Size::Bits(8).times(N);
+    [const N: usize] &[u8; N], Size::Bits(8).times(N);
+    [] &[u8], Size::Variable;
+    [] &str, Size::Variable;
+}
+
+/// The size of every constant of this one's type.
+pub const fn constant_size<K: Constant>(_: &K) -> Size {
+    K::SIZE
 }

@@ -1,5 +1,7 @@
 //! The trait of what can be read.
 
+use crate::facts::Facts;
+use crate::order::Order;
 use crate::{Mode, Reader, Records, Result, Size};
 
 /// A type that can be read from bytes, borrowing from them for `'a`.
@@ -32,18 +34,6 @@ use crate::{Mode, Reader, Records, Result, Size};
 pub trait Decode<'a, C = ()>: Sized {
     /// How much of the wire every value takes.
     const SIZE: Size = Size::Variable;
-
-    /// Roughly how much code the codec is when inlined.
-    #[doc(hidden)]
-    const WEIGHT: usize = 1;
-
-    /// Set for `u8`, so that lists of bytes are copied at once.
-    #[doc(hidden)]
-    const FROM_BYTE: Option<fn(u8) -> Self> = None;
-
-    /// Any bytes of the right size are a value, so lazy lists need not look at them.
-    #[doc(hidden)]
-    const ANY_BYTES: bool = false;
 
     /// Reads one value and moves `reader` past it.
     ///
@@ -112,6 +102,48 @@ pub trait Decode<'a, C = ()>: Sized {
     #[inline]
     fn decode_each_with(bytes: &'a [u8], context: C) -> Records<'a, Self, C> {
         Records::new(Reader::new(bytes), context)
+    }
+
+    #[doc(hidden)]
+    const READS: Facts = Facts::opaque(Self::SIZE);
+
+    /// Set for `u8`, so that lists of bytes are copied at once.
+    #[doc(hidden)]
+    const FROM_BYTE: Option<fn(u8) -> Self> = None;
+
+    /// The value that `bytes` hold, for a type whose facts give it a plain size.
+    #[doc(hidden)]
+    fn load_plain(_bytes: &'a [u8], _: Order) -> Self {
+        unreachable!("only plain types are loaded")
+    }
+
+    /// `read` in a region that ends with `fill`, which a list stops before.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn read_before_fill(
+        _fill: u8,
+        reader: &mut Reader<'a, impl Mode>,
+        context: &mut C,
+    ) -> Result<Self> {
+        Self::read(reader, context)
+    }
+
+    /// `read` where an attribute says that the value is there, which an `Option` goes by.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn read_present(reader: &mut Reader<'a, impl Mode>, context: &mut C) -> Result<Self> {
+        Self::read(reader, context)
+    }
+
+    #[cfg(feature = "alloc")]
+    #[doc(hidden)]
+    #[inline]
+    fn read_boxed(
+        reader: &mut Reader<'a, impl Mode>,
+        context: &mut C,
+    ) -> Result<alloc::boxed::Box<Self>> {
+        reader.allocate(size_of::<Self>())?;
+        Self::read(reader, context).map(alloc::boxed::Box::new)
     }
 }
 

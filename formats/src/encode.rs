@@ -4,8 +4,9 @@
 use alloc::vec::Vec;
 
 use crate::decode::NoContext;
+use crate::facts::{Facts, Measure};
 use crate::write::{Counter, Slice};
-use crate::{Result, Sink, Writer};
+use crate::{Result, Sink, Size, Writer};
 
 /// A type that can be written as bytes.
 ///
@@ -34,21 +35,7 @@ use crate::{Result, Sink, Writer};
     note = "for a type of another crate, use `via = ...` or `with = ...`"
 )]
 pub trait Encode<C = ()> {
-    /// Roughly how much code the codec is when inlined.
-    #[doc(hidden)]
-    const WEIGHT: usize = 1;
-
-    /// Overridden for `u8`, so that lists of bytes are copied at once.
-    #[doc(hidden)]
-    #[inline(always)]
-    fn as_byte_slice(_items: &[Self]) -> Option<&[u8]>
-    where
-        Self: Sized,
-    {
-        None
-    }
-
-    /// Writes the value. This can be called more than once for one result; see [`Writer::run`].
+    /// Writes the value. In a few layouts this is called more than once for one result; see [`Writer::run`].
     ///
     /// # Errors
     /// If the value would not read back, or the sink is full.
@@ -104,7 +91,7 @@ pub trait Encode<C = ()> {
         self.encode_to_io_with(out, C::NONE)
     }
 
-    /// The exact length of the value's bytes, found without keeping them.
+    /// The exact length of the value's bytes. They are not kept, unless the length depends on them.
     ///
     /// # Errors
     /// If the value does not fit its fields.
@@ -126,7 +113,9 @@ pub trait Encode<C = ()> {
     where
         C: Clone,
     {
-        let mut out = Vec::new();
+        // A measure is of a value in memory, but padding can make it anything.
+        const MOST_AT_FIRST: usize = 1 << 30;
+        let mut out = Vec::with_capacity(Self::measured_size(self).capacity().min(MOST_AT_FIRST));
         self.encode_into_with(&mut out, context)?;
         Ok(out)
     }
@@ -179,9 +168,144 @@ pub trait Encode<C = ()> {
     where
         C: Clone,
     {
-        let mut counter = Counter(0);
-        encode_to(self, &mut counter, context)?;
-        Ok(counter.0)
+        let mut counter = Counter::default();
+        encode_to(self, &mut counter, context.clone())?;
+        if !counter.misses_contents {
+            return Ok(counter.len);
+        }
+        #[cfg(feature = "alloc")]
+        return self.encode_with(context).map(|bytes| bytes.len());
+        #[cfg(not(feature = "alloc"))]
+        Err(crate::misuse::error(
+            "this length depends on the bytes, so finding it needs the `alloc` feature",
+            0,
+        ))
+    }
+
+    /// Writes the value to `out`, in place of what that holds, and reads it back to be sure of it.
+    ///
+    /// This finds what the writer [takes on trust](crate::manual::attributes#what-the-writer-takes-on-trust).
+    /// If the value has a stored length, offset or checksum that is out of date, it cannot read back
+    /// equal; what is read must then be written as the same bytes.
+    ///
+    /// ```
+    /// use formats::{Decode, Encode, ErrorKind};
+    ///
+    /// #[derive(PartialEq, Decode, Encode)]
+    /// struct Even(#[format(via(u8, read = |half| half * 2, write = |whole| whole / 2))] u8);
+    ///
+    /// let mut out = Vec::new();
+    /// assert_eq!(Even(6).encode_checked(&mut out)?, [3]);
+    /// assert_eq!(Even(7).encode_checked(&mut out).unwrap_err().kind(), ErrorKind::Ambiguous);
+    /// # Ok::<(), formats::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the value is refused, or does not read back.
+    #[cfg(feature = "alloc")]
+    fn encode_checked<'a>(&self, out: &'a mut Vec<u8>) -> Result<&'a [u8]>
+    where
+        Self: crate::Decode<'a, C> + PartialEq,
+        C: NoContext,
+    {
+        self.encode_checked_with(out, C::NONE)
+    }
+
+    /// [`encode_checked`](Self::encode_checked) with a context.
+    ///
+    /// # Errors
+    /// As for `encode_checked`.
+    #[cfg(feature = "alloc")]
+    fn encode_checked_with<'a>(&self, out: &'a mut Vec<u8>, context: C) -> Result<&'a [u8]>
+    where
+        Self: crate::Decode<'a, C> + PartialEq,
+        C: Clone,
+    {
+        use crate::write::Recomputed;
+
+        let mut recomputed = Recomputed::Nothing;
+        out.clear();
+        Writer::run(out, |writer| {
+            recomputed = writer.recomputes(|writer| self.write(writer, &mut context.clone()))?;
+            Ok(())
+        })?;
+        let mut reader = crate::Reader::new(out).with_limits(crate::Limits::NONE);
+        let again: Self = reader.read_with(context.clone())?;
+        reader.finish()?;
+        #[allow(clippy::eq_op, reason = "a value that holds a NaN equals nothing")]
+        let comparable = recomputed == Recomputed::Nothing && self == self;
+        if *self == again || !comparable && again.encode_with(context)? == *out {
+            return Ok(out);
+        }
+        Err(crate::Error::new(crate::ErrorKind::Ambiguous, 0))
+    }
+
+    #[doc(hidden)]
+    const WRITES: Facts = Facts::opaque(Size::Variable);
+
+    /// The fields at constant places, named if nothing else in the type looks at them.
+    #[doc(hidden)]
+    const MEMBERS: &'static [crate::read::Part] = &[];
+
+    // Unlike the facts, these never ask another type, so a list or a pointer can ask them of its contents.
+    #[doc(hidden)]
+    const IS_BYTE: bool = false;
+    #[doc(hidden)]
+    const IS_BYTES: bool = false;
+    #[doc(hidden)]
+    const IS_BYTE_ARRAY: bool = false;
+
+    /// The reader borrows its bytes, so it must start at a byte boundary.
+    #[doc(hidden)]
+    const BORROWS_BYTES: bool = false;
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn measured_size(_value: &Self) -> Measure {
+        Measure::of(Self::WRITES)
+    }
+
+    /// Overridden for `u8`, so that lists of bytes are copied at once.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn as_byte_slice(_items: &[Self]) -> Option<&[u8]>
+    where
+        Self: Sized,
+    {
+        None
+    }
+
+    /// Writes all of `items` in one go and returns `true`, or does nothing.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn write_at_once(_items: &[Self], _: &mut Writer<'_, impl Sink>) -> bool
+    where
+        Self: Sized,
+    {
+        false
+    }
+
+    /// The counterpart of `Decode::read_before_fill`.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn write_before_fill(
+        value: &Self,
+        _fill: u8,
+        writer: &mut Writer<'_, impl Sink>,
+        context: &mut C,
+    ) -> Result<()> {
+        value.write(writer, context)
+    }
+
+    /// The counterpart of `Decode::read_present`.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn write_present(
+        value: &Self,
+        writer: &mut Writer<'_, impl Sink>,
+        context: &mut C,
+    ) -> Result<()> {
+        value.write(writer, context)
     }
 }
 

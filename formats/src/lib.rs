@@ -51,15 +51,14 @@ pub mod stream;
 #[path = "private.rs"]
 pub mod __private;
 
-mod amount;
 #[cfg(feature = "alloc")]
 mod assert;
-mod checksum;
 mod constant;
 mod decode;
 mod encode;
 mod error;
-mod inline;
+mod facts;
+mod formula;
 mod integer;
 mod limits;
 mod misuse;
@@ -68,7 +67,6 @@ mod order;
 mod owned;
 mod read;
 mod seq;
-mod size;
 mod stack;
 mod tagged;
 mod types;
@@ -83,6 +81,7 @@ pub use assert::assert_bytes;
 pub use decode::Decode;
 pub use encode::Encode;
 pub use error::{Datum, Error, ErrorKind, Excerpt, Path, Result, Segment};
+pub use facts::Size;
 #[cfg(feature = "alloc")]
 pub use fuzz::Generate;
 pub use integer::Integer;
@@ -93,7 +92,6 @@ pub use order::{BitOrder, ByteOrder};
 pub use owned::IntoOwned;
 pub use read::{Backward, Forward, Mark, Mode, Operands, Reader, Records};
 pub use seq::{Seq, SeqIter};
-pub use size::Size;
 pub use tagged::{DecodeVariant, EncodeVariant, Tagged};
 pub use write::{Sink, Writer};
 

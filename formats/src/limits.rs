@@ -6,7 +6,7 @@ use crate::{Error, ErrorKind, Result};
 ///
 /// | Limit | Default | Bounds |
 /// |---|---|---|
-/// | `depth` | 128 | lists, boxes, offsets and blocks inside one another |
+/// | `depth` | 128 | lists, boxes, offsets and blocks inside one another, and the stack that they take: 12 KiB for each level allowed, and no less than 1.5 MiB |
 /// | `allocation` | 256 MiB | the memory held for one value, record or unpacked input |
 /// | `expansion` | 256 | how many times its own size an input may stand for through offsets, repeats and sharing; inputs under 256 KiB count as 256 KiB |
 ///
@@ -81,6 +81,23 @@ impl Limits {
     pub fn check_depth(&self, depth: u32, offset: u64) -> Result<()> {
         Limit::Depth.check(depth.into(), self.depth.into(), offset)
     }
+
+    /// Nesting that has used no more of the stack than this can take another level.
+    pub(crate) const SAFE_STACK: usize = 256 << 10;
+
+    /// Checks that `depth` levels, which have `used` so much of the stack, may be followed by another.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn check_level(most: u32, depth: u32, used: usize, offset: u64) -> Result<()> {
+        const STACK_PER_LEVEL: u64 = 12 << 10;
+        Limit::Depth.check(depth.saturating_add(1).into(), most.into(), offset)?;
+        // The level before the first was not measured, and the next is yet to come.
+        let needed = used as u64 + 2 * (used as u64 / u64::from(depth.max(1)));
+        let allowed = u64::from(most.max(Self::DEFAULT.depth)) * STACK_PER_LEVEL;
+        Limit::Depth.check(needed, allowed, offset).map_err(|error| {
+            error.with_message("nesting takes more bytes of stack than the depth limit allows")
+        })
+    }
 }
 
 impl Default for Limits {
@@ -96,6 +113,7 @@ impl Limit {
     }
 
     #[cold]
+    #[inline(never)]
     fn exceeded(self, found: u64, most: u64, offset: u64) -> Error {
         Error::new(ErrorKind::Limit(self), offset)
             .with_expected(crate::Datum::AtMost(most))

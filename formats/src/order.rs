@@ -53,7 +53,20 @@ pub struct Order {
 impl Order {
     /// `self`, with what it leaves unstated inherited from `outer`.
     #[inline(always)]
-    pub(crate) fn or(self, outer: Self) -> Self {
-        Self { byte: self.byte.or(outer.byte), bit: self.bit.or(outer.bit) }
+    pub const fn or(self, outer: Self) -> Self {
+        Self {
+            byte: if self.byte.is_some() { self.byte } else { outer.byte },
+            bit: if self.bit.is_some() { self.bit } else { outer.bit },
+        }
+    }
+}
+
+/// The distance from `position` to the next multiple of `bytes`.
+#[inline(always)]
+pub(crate) fn gap(position: u64, bytes: usize) -> usize {
+    match bytes as u64 {
+        0 => 0,
+        bytes if bytes.is_power_of_two() => (position.wrapping_neg() & (bytes - 1)) as usize,
+        bytes => ((bytes - position % bytes) % bytes) as usize,
     }
 }

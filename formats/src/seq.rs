@@ -4,18 +4,22 @@
 use alloc::vec::Vec;
 use core::fmt;
 use core::iter::FusedIterator;
+use core::marker::PhantomData;
 
-use crate::codec::WriteField;
-use crate::codec::extent::{Extent, ToEnd};
-use crate::codec::items::{ReadList, WriteList, judges, read_items, write_items};
+use crate::codec::extent::{Extent, ToEnd, WriteExtent};
+use crate::codec::items::{ReadList, WriteList, read_items, take_plain, write_items};
 use crate::codec::plain::Plain;
+use crate::codec::terminator::trimmed;
+use crate::codec::{ReadField, WriteField};
+use crate::facts::{Facts, Measure, Traits};
+use crate::order::Order;
 use crate::read::Bookmark;
 use crate::{Decode, Encode, Mode, Reader, Result, Sink, Writer};
 
 /// A list that stays in the input and is decoded as it is iterated, without allocating.
 ///
-/// The items are checked when the list is read, so iterating cannot fail. Plain numbers need no
-/// check, so a counted list of them is read in constant time. `C` is the items' context.
+/// The items are checked when the list is read, so iterating cannot fail. Numbers, and structs
+/// and arrays of them, need no check, so a list of those is read in constant time. `C` is the items' context.
 ///
 /// To write one, make it from a slice, a `Vec` or an iterator.
 ///
@@ -37,14 +41,68 @@ pub struct Seq<'a, T, C = ()>(Storage<'a, T, C>);
 
 #[derive(Clone)]
 enum Storage<'a, T, C> {
+    Input(Place<'a, C>),
+    Borrowed(&'a [T]),
+    #[cfg(feature = "alloc")]
+    Owned(Vec<T>),
+}
+
+/// Where items lie in the input.
+#[derive(Clone)]
+pub(crate) enum Place<'a, C> {
+    /// Items that are loaded from constant places.
+    Plain {
+        bytes: &'a [u8],
+        len: usize,
+        order: Order,
+    },
     Wire {
         start: Bookmark<'a>,
         len: usize,
         context: C,
     },
-    Borrowed(&'a [T]),
-    #[cfg(feature = "alloc")]
-    Owned(Vec<T>),
+}
+
+impl<'a, C: Clone> Place<'a, C> {
+    /// Moves past a list, and checks its items.
+    #[inline(always)]
+    pub(crate) fn read<T: Decode<'a, C>>(
+        extent: &mut impl Extent<T>,
+        codec: &mut Plain<C>,
+        reader: &mut Reader<'a, impl Mode>,
+    ) -> Result<Self> {
+        if reader.is_backward() {
+            return Err(crate::misuse::not_backward(reader.offset()));
+        }
+        let count = extent.open(reader)?;
+        if let Some((bytes, len)) = take_plain(count, extent, codec, reader)? {
+            return Ok(Self::Plain { bytes, len, order: reader.order() });
+        }
+        let (start, context, allocated) = (reader.bookmark(), codec.0.clone(), reader.allocated());
+        let len = read_items(
+            count,
+            extent,
+            codec,
+            reader,
+            #[inline(always)]
+            |_, reader| {
+                reader.release_since(allocated);
+                Ok(())
+            },
+        )?;
+        Ok(Self::Wire { start, len, context })
+    }
+
+    #[inline(always)]
+    pub(crate) fn items<T>(&self) -> InInput<'a, T, C> {
+        let unread = match self {
+            Self::Plain { bytes, order, .. } => Unread::Plain { bytes, order: *order },
+            Self::Wire { start, len, context } => {
+                Unread::Wire { reader: start.reader(), left: *len, context: context.clone() }
+            }
+        };
+        InInput(unread, PhantomData)
+    }
 }
 
 impl<'a, T, C> Seq<'a, T, C> {
@@ -52,7 +110,7 @@ impl<'a, T, C> Seq<'a, T, C> {
     #[inline]
     pub fn len(&self) -> usize {
         match &self.0 {
-            Storage::Wire { len, .. } => *len,
+            Storage::Input(Place::Plain { len, .. } | Place::Wire { len, .. }) => *len,
             Storage::Borrowed(items) => items.len(),
             #[cfg(feature = "alloc")]
             Storage::Owned(items) => items.len(),
@@ -71,9 +129,7 @@ impl<'a, T: Decode<'a, C> + Clone, C: Clone> Seq<'a, T, C> {
     #[inline(always)]
     pub fn iter(&self) -> SeqIter<'_, 'a, T, C> {
         SeqIter(match &self.0 {
-            Storage::Wire { start, len, context } => {
-                Cursor::Wire { reader: start.reader(), left: *len, context: context.clone() }
-            }
+            Storage::Input(place) => Cursor::Input(place.items()),
             Storage::Borrowed(items) => Cursor::Memory(items.iter()),
             #[cfg(feature = "alloc")]
             Storage::Owned(items) => Cursor::Memory(items.iter()),
@@ -83,14 +139,37 @@ impl<'a, T: Decode<'a, C> + Clone, C: Clone> Seq<'a, T, C> {
     /// The items as they are in the input, if they are still there and each is the same whole bytes long.
     #[inline]
     pub fn as_bytes(&self) -> Option<&'a [u8]> {
-        let Storage::Wire { start, len, .. } = &self.0 else { return None };
-        start.reader().bytes(len * T::SIZE.bytes()?).ok()
+        match &self.0 {
+            Storage::Input(Place::Plain { bytes, .. }) => Some(bytes),
+            Storage::Input(Place::Wire { start, len, .. }) if !T::READS.has(Traits::TURNS) => {
+                start.reader().bytes(len * T::SIZE.bytes()?).ok()
+            }
+            _ => None,
+        }
     }
 
     /// The item at `index`, found in constant time if the items have a fixed size.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: usize) -> Option<T> {
-        self.iter().nth(index)
+        #[inline]
+        fn by_iterating<'a, T: Decode<'a, C> + Clone, C: Clone>(
+            seq: &Seq<'a, T, C>,
+            index: usize,
+        ) -> Option<T> {
+            seq.iter().nth(index)
+        }
+        #[cold]
+        #[inline(never)]
+        fn rarely<T>(get: impl FnOnce() -> T) -> T {
+            get()
+        }
+        match (&self.0, const { T::READS.plain_size() }) {
+            (Storage::Input(Place::Plain { bytes, order, .. }), Some(size)) => {
+                bytes.chunks_exact(size).nth(index).map(|item| T::load_plain(item, *order))
+            }
+            (_, Some(_)) => rarely(|| by_iterating(self, index)),
+            (_, None) => by_iterating(self, index),
+        }
     }
 }
 
@@ -152,7 +231,7 @@ pub struct SeqIter<'s, 'a, T, C = ()>(Cursor<'s, 'a, T, C>);
 
 #[derive(Clone, Debug)]
 enum Cursor<'s, 'a, T, C> {
-    Wire { reader: Reader<'a>, left: usize, context: C },
+    Input(InInput<'a, T, C>),
     Memory(core::slice::Iter<'s, T>),
 }
 
@@ -162,32 +241,31 @@ impl<'a, T: Decode<'a, C> + Clone, C> Iterator for SeqIter<'_, 'a, T, C> {
     #[inline(always)]
     fn next(&mut self) -> Option<T> {
         match &mut self.0 {
-            Cursor::Wire { reader, left, context } => {
-                *left = left.checked_sub(1)?;
-                T::read(reader, context).ok()
-            }
+            Cursor::Input(items) => items.next(),
             Cursor::Memory(items) => items.next().cloned(),
         }
     }
 
     #[inline]
     fn nth(&mut self, skipped: usize) -> Option<T> {
-        match (&mut self.0, T::SIZE.bytes()) {
-            (Cursor::Memory(items), _) => return items.nth(skipped).cloned(),
-            (Cursor::Wire { reader, left, .. }, Some(size)) if reader.at_boundary() => {
-                let skipped = skipped.min(*left);
-                *left -= skipped;
-                reader.bytes(skipped * size).ok()?;
-            }
-            (Cursor::Wire { .. }, _) => self.take(skipped).for_each(drop),
+        match &mut self.0 {
+            Cursor::Input(items) => items.nth(skipped),
+            Cursor::Memory(items) => items.nth(skipped).cloned(),
         }
-        self.next()
+    }
+
+    #[inline(always)]
+    fn fold<B, F: FnMut(B, T) -> B>(self, start: B, step: F) -> B {
+        match self.0 {
+            Cursor::Input(items) => items.fold(start, step),
+            Cursor::Memory(items) => items.cloned().fold(start, step),
+        }
     }
 
     #[inline(always)]
     fn size_hint(&self) -> (usize, Option<usize>) {
         match &self.0 {
-            Cursor::Wire { left, .. } => (*left, Some(*left)),
+            Cursor::Input(items) => items.size_hint(),
             Cursor::Memory(items) => items.size_hint(),
         }
     }
@@ -197,8 +275,84 @@ impl<'a, T: Decode<'a, C> + Clone, C> ExactSizeIterator for SeqIter<'_, 'a, T, C
 
 impl<'a, T: Decode<'a, C> + Clone, C> FusedIterator for SeqIter<'_, 'a, T, C> {}
 
+#[derive(Clone, Debug)]
+pub(crate) struct InInput<'a, T, C>(Unread<'a, C>, PhantomData<fn() -> T>);
+
+#[derive(Clone, Debug)]
+enum Unread<'a, C> {
+    Plain { bytes: &'a [u8], order: Order },
+    Wire { reader: Reader<'a>, left: usize, context: C },
+}
+
+impl<'a, T: Decode<'a, C>, C> InInput<'a, T, C> {
+    const PLAIN: Option<usize> = T::READS.plain_size();
+
+    /// The size of an item, if skipping that many bytes is as good as reading it.
+    const STRIDE: Option<usize> = {
+        let changes_context = size_of::<C>() > 0 && T::READS.has(Traits::OPAQUE);
+        if changes_context || T::READS.has(Traits::TURNS) { None } else { T::SIZE.bytes() }
+    };
+}
+
+impl<'a, T: Decode<'a, C>, C> Iterator for InInput<'a, T, C> {
+    type Item = T;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<T> {
+        match &mut self.0 {
+            Unread::Plain { bytes, order } => {
+                Some(T::load_plain(bytes.split_off(..Self::PLAIN?)?, *order))
+            }
+            Unread::Wire { reader, left, context } => {
+                *left = left.checked_sub(1)?;
+                T::read(reader, context).ok()
+            }
+        }
+    }
+
+    #[inline]
+    fn nth(&mut self, skipped: usize) -> Option<T> {
+        match (&mut self.0, Self::STRIDE) {
+            (Unread::Plain { bytes, .. }, Some(size)) => {
+                *bytes = bytes.get(skipped.saturating_mul(size)..).unwrap_or_default();
+            }
+            (Unread::Wire { reader, left, .. }, Some(size)) if reader.at_boundary() => {
+                let skipped = skipped.min(*left);
+                *left -= skipped;
+                reader.bytes(skipped * size).ok()?;
+            }
+            _ => self.take(skipped).for_each(drop),
+        }
+        self.next()
+    }
+
+    #[inline(always)]
+    fn fold<B, F: FnMut(B, T) -> B>(mut self, mut folded: B, mut step: F) -> B {
+        if let (Unread::Plain { bytes, order }, Some(size)) = (&self.0, Self::PLAIN) {
+            return bytes
+                .chunks_exact(size)
+                .map(|item| T::load_plain(item, *order))
+                .fold(folded, step);
+        }
+        for item in &mut self {
+            folded = step(folded, item);
+        }
+        folded
+    }
+
+    #[inline(always)]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let left = match &self.0 {
+            Unread::Plain { bytes, .. } => bytes.len() / Self::PLAIN.unwrap_or(1),
+            Unread::Wire { left, .. } => *left,
+        };
+        (left, Some(left))
+    }
+}
+
 impl<'a, T: Decode<'a, C>, C: Clone> ReadList<'a, Plain<C>> for Seq<'a, T, C> {
     type Item = T;
+    const ITEM: Facts = <Plain<C> as ReadField<'a, T>>::FACTS;
 
     #[inline(always)]
     fn read_list(
@@ -206,63 +360,64 @@ impl<'a, T: Decode<'a, C>, C: Clone> ReadList<'a, Plain<C>> for Seq<'a, T, C> {
         codec: &mut Plain<C>,
         reader: &mut Reader<'a, impl Mode>,
     ) -> Result<Self> {
-        if reader.is_backward() {
-            return Err(crate::misuse::not_backward(reader.offset()));
-        }
-        let count = extent.open(reader)?;
-        let (start, context) = (reader.bookmark(), codec.0.clone());
-        let unchecked =
-            T::ANY_BYTES && !judges(extent) && !reader.is_watched() && reader.at_boundary();
-        let bytes = count.zip(T::SIZE.bytes()).and_then(|(count, size)| count.checked_mul(size));
-        let len = match count.zip(bytes) {
-            Some((count, bytes @ 1..)) if unchecked && bytes <= reader.available().len() => {
-                // One item shows a missing byte order as well as all would.
-                T::read(&mut reader.unwatched(), &mut codec.0)?;
-                reader.bytes(bytes)?;
-                count
-            }
-            _ => read_items(
-                count,
-                extent,
-                codec,
-                reader,
-                #[inline(always)]
-                |_, _| Ok(()),
-            )?,
-        };
-        Ok(Self(Storage::Wire { start, len, context }))
+        Place::read(extent, codec, reader).map(|place| Self(Storage::Input(place)))
     }
 }
 
 impl<'a, T: Decode<'a, C> + Clone, C: Clone, W: WriteField<T>> WriteList<W> for Seq<'a, T, C> {
     type Item = T;
-
-    #[inline]
-    fn item_count(&self) -> usize {
-        self.len()
-    }
+    const ITEM: Facts = W::FACTS;
 
     #[inline]
     fn write_list(
         &self,
-        extent: &mut impl Extent<T>,
+        extent: &mut impl WriteExtent<T>,
         codec: &mut W,
         writer: &mut Writer<'_, impl Sink>,
     ) -> Result<()> {
-        write_items(self.iter(), extent, writer, codec)
+        writer.require_forward()?;
+        write_items(self.iter(), extent, codec, writer)
     }
 }
 
 impl<'a, T: Decode<'a, C>, C: Clone> Decode<'a, C> for Seq<'a, T, C> {
+    const READS: Facts = Facts::NESTED;
+
     #[inline]
     fn read(reader: &mut Reader<'a, impl Mode>, context: &mut C) -> Result<Self> {
         Self::read_list(&mut ToEnd::default(), &mut Plain(context.clone()), reader)
     }
+
+    #[inline]
+    fn read_before_fill(
+        fill: u8,
+        reader: &mut Reader<'a, impl Mode>,
+        context: &mut C,
+    ) -> Result<Self> {
+        Self::read_list(&mut trimmed(fill), &mut Plain(context.clone()), reader)
+    }
 }
 
 impl<'a, T: Decode<'a, C> + Encode<C> + Clone, C: Clone> Encode<C> for Seq<'a, T, C> {
+    const WRITES: Facts = Facts::NESTED;
+
     #[inline]
     fn write(&self, writer: &mut Writer<'_, impl Sink>, context: &mut C) -> Result<()> {
         self.write_list(&mut ToEnd::default(), &mut Plain(context.clone()), writer)
+    }
+
+    #[inline]
+    fn write_before_fill(
+        items: &Self,
+        fill: u8,
+        writer: &mut Writer<'_, impl Sink>,
+        context: &mut C,
+    ) -> Result<()> {
+        items.write_list(&mut trimmed(fill), &mut Plain(context.clone()), writer)
+    }
+
+    #[inline(always)]
+    fn measured_size(items: &Self) -> Measure {
+        Measure::of(T::WRITES).times(items.len())
     }
 }

@@ -5,7 +5,8 @@
 
 use alloc::vec::Vec;
 
-use crate::{Decode, Limits, Reader, Result};
+use crate::read::Points;
+use crate::{Decode, Error, Limits, Mode, Reader, Result};
 
 /// A buffer that turns pieces of input into records.
 ///
@@ -32,21 +33,35 @@ use crate::{Decode, Limits, Reader, Result};
 #[derive(Debug, Default)]
 pub struct Feed {
     buffer: Vec<u8>,
-    filled: usize,
     progress: Progress,
 }
 
 #[derive(Debug, Default)]
-struct Progress {
-    /// The bytes of the buffer that belong to records already read.
-    consumed: usize,
+pub(crate) struct Progress {
+    /// The part of the buffer that holds input which no record has taken.
+    pub(crate) unread: core::ops::Range<usize>,
     /// The offset of the buffer in the stream.
     base: u64,
     records: usize,
-    /// How many unread bytes there must be before another attempt is worth making.
+    /// The last attempt at the next record, if it ran out of input.
+    failed: Option<Attempt>,
+    pub(crate) closed: bool,
+    pub(crate) limits: Limits,
+}
+
+struct Attempt {
+    /// The type that was tried.
+    record: &'static str,
+    /// How many unread bytes there were, and how many there must be to get further.
+    seen: usize,
     wanted: usize,
-    closed: bool,
-    limits: Limits,
+    points: Points,
+}
+
+impl core::fmt::Debug for Attempt {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("Attempt").field("wanted", &self.wanted).finish_non_exhaustive()
+    }
 }
 
 impl Feed {
@@ -85,21 +100,22 @@ impl Feed {
         // Small enough that records are parsed while their bytes are still in the cache.
         const PIECE: usize = 128 << 10;
         self.progress.limits.check_allocation(self.pending().len() as u64, self.offset())?;
-        let consumed = core::mem::take(&mut self.progress.consumed);
-        if consumed > 0 {
-            self.buffer.copy_within(consumed..self.filled, 0);
-            self.filled -= consumed;
-            self.progress.base += consumed as u64;
+        let unread = &mut self.progress.unread;
+        if unread.start > 0 {
+            self.buffer.copy_within(unread.clone(), 0);
+            self.progress.base += unread.start as u64;
+            *unread = 0..unread.len();
         }
-        if self.buffer.len() < self.filled + PIECE / 2 {
-            self.buffer.resize(self.filled + PIECE, 0);
+        if self.buffer.len() < unread.end + PIECE / 2 {
+            self.buffer.resize(unread.end + PIECE, 0);
         }
-        Ok(&mut self.buffer[self.filled..])
+        Ok(&mut self.buffer[unread.end..])
     }
 
     /// Takes the first `len` bytes of the [`space`](Self::space) as input.
     pub fn fill(&mut self, len: usize) {
-        self.filled = self.filled.saturating_add(len).min(self.buffer.len());
+        let end = &mut self.progress.unread.end;
+        *end = end.saturating_add(len).min(self.buffer.len());
     }
 
     /// Says that the input has ended, so that an incomplete record is an error.
@@ -108,18 +124,20 @@ impl Feed {
     }
 
     /// The input that has not been read as records.
+    #[inline]
     pub fn pending(&self) -> &[u8] {
-        &self.buffer[self.progress.consumed..self.filled]
+        &self.buffer[self.progress.unread.clone()]
     }
 
     /// Where the next record starts.
     pub fn offset(&self) -> u64 {
-        self.progress.base + self.progress.consumed as u64
+        self.progress.offset()
     }
 
     /// The records that have arrived whole.
+    #[inline]
     pub fn batch(&mut self) -> Batch<'_> {
-        Batch { bytes: &self.buffer[..self.filled], progress: &mut self.progress }
+        Batch { bytes: &self.buffer, progress: &mut self.progress }
     }
 }
 
@@ -146,47 +164,119 @@ impl<'a> Batch<'a> {
     /// As for `read`.
     #[inline(always)]
     pub fn read_with<T: Decode<'a, C>, C: Clone>(&mut self, context: &mut C) -> Result<Option<T>> {
-        let pending = &self.bytes[self.progress.consumed..];
-        if pending.is_empty() || (pending.len() < self.progress.wanted && !self.progress.closed) {
-            return Ok(None);
-        }
-        let reader =
-            Reader::new(pending).with_base(self.offset()).with_limits(self.progress.limits);
-        let mut reader = if self.progress.closed { reader } else { reader.with_more_to_come() };
-        let mut changed = context.clone();
-        match reader.record(self.progress.records, &mut changed) {
-            Ok(record) => {
-                *context = changed;
-                self.progress.consumed += reader.index();
-                self.progress.records += 1;
-                self.progress.wanted = 0;
-                Ok(Some(record))
-            }
-            Err(error) => self.progress.wait(pending.len(), error).map(|()| None),
-        }
+        self.progress.read(self.bytes, context)
     }
 
     /// Where the next record starts.
     #[inline(always)]
     pub fn offset(&self) -> u64 {
-        self.progress.base + self.progress.consumed as u64
+        self.progress.offset()
     }
 }
 
+/// A record, and how many bytes it took from the front of the input and left after that.
+type Taken<T> = (T, usize, usize);
+
 impl Progress {
+    #[inline(always)]
+    fn offset(&self) -> u64 {
+        self.base + self.unread.start as u64
+    }
+
+    /// The next record in `buffer`, if it is whole.
+    #[inline(always)]
+    pub(crate) fn read<'a, T: Decode<'a, C>, C: Clone>(
+        &mut self,
+        buffer: &'a [u8],
+        context: &mut C,
+    ) -> Result<Option<T>> {
+        let pending = &buffer[self.unread.clone()];
+        if pending.is_empty() {
+            return Ok(None);
+        }
+        // Trying a short record again costs less than keeping track.
+        const SHORT: usize = 256;
+        let is_long = self.failed.as_ref().is_some_and(|failed| failed.seen > SHORT);
+        if is_long && !self.closed && !self.may_be_whole::<T, C>(pending, context) {
+            return Ok(None);
+        }
+        match attempt(self.reader(pending), self.records, context) {
+            Ok((record, front, left)) => {
+                self.unread.start += front;
+                self.unread.end = self.unread.start + left;
+                self.records += 1;
+                if self.failed.is_some() {
+                    self.failed = None;
+                }
+                Ok(Some(record))
+            }
+            Err(error) => self.wait(core::any::type_name::<T>(), error).map(|()| None),
+        }
+    }
+
+    #[inline(always)]
+    fn reader<'a>(&self, pending: &'a [u8]) -> Reader<'a> {
+        let reader = Reader::new(pending).with_base(self.offset()).with_limits(self.limits);
+        if self.closed { reader } else { reader.with_more_to_come() }
+    }
+
+    /// Finds out whether a long record still lacks input, without reading all of it again.
+    #[inline(never)]
+    fn may_be_whole<'a, T: Decode<'a, C>, C: Clone>(
+        &mut self,
+        pending: &'a [u8],
+        context: &C,
+    ) -> bool {
+        const MOST_SPOILT: usize = 1024;
+        let (reader, index) = (self.reader(pending), self.records);
+        // A context cannot be compared, but whoever tries again with no new input has changed it.
+        let is_same = |failed: &&mut Attempt| {
+            failed.record == core::any::type_name::<T>()
+                && (size_of::<C>() == 0 || failed.seen < pending.len())
+        };
+        let Some(failed) = self.failed.as_mut().filter(is_same) else { return true };
+        if size_of::<C>() == 0 && pending.len() < failed.wanted {
+            failed.seen = pending.len();
+            return false;
+        }
+        let needed = (0..MOST_SPOILT).find_map(|_| {
+            reader.clone().resuming(&mut failed.points, |reader| {
+                attempt::<T, C>(reader, index, &mut context.clone())
+                    .err()
+                    .and_then(|error| error.needed())
+            })
+        });
+        let Some(Some(needed)) = needed else { return true };
+        (failed.seen, failed.wanted) = (pending.len(), pending.len().saturating_add(needed));
+        false
+    }
+
     /// Passes `error` on, unless more input might mend it.
     #[cold]
-    fn wait(&mut self, pending: usize, error: crate::Error) -> Result<()> {
-        // Trying a long record again after every piece would take quadratic time.
-        const LONG_RECORD: usize = 1 << 20;
+    fn wait(&mut self, record: &'static str, error: Error) -> Result<()> {
         let Some(needed) = error.needed().filter(|_| !self.closed) else { return Err(error) };
-        self.wanted = pending.saturating_add(if pending < LONG_RECORD {
-            needed
-        } else {
-            needed.max(pending / 2)
+        let seen = self.unread.len();
+        self.failed = Some(Attempt {
+            record,
+            seen,
+            wanted: seen.saturating_add(needed),
+            points: Points::default(),
         });
         Ok(())
     }
+}
+
+/// Reads a record, and changes `context` only if it is whole.
+#[inline(always)]
+fn attempt<'a, T: Decode<'a, C>, C: Clone>(
+    mut reader: Reader<'a, impl Mode>,
+    index: usize,
+    context: &mut C,
+) -> Result<Taken<T>> {
+    let mut changed = context.clone();
+    let record = reader.record(index, &mut changed)?;
+    *context = changed;
+    Ok((record, reader.index(), reader.available().len()))
 }
 
 /// Records from an `io::Read`, which need not be buffered.
@@ -232,7 +322,8 @@ impl<R: std::io::Read> Stream<R> {
     /// # Errors
     /// If the source fails, or a record passes the allocation limit.
     pub fn batch(&mut self) -> Result<Option<Batch<'_>>> {
-        let ended = self.peek(self.feed.progress.wanted.max(1))?.is_empty();
+        let seen = self.feed.progress.failed.as_ref().map_or(0, |failed| failed.seen);
+        let ended = self.peek(seen + 1)?.is_empty();
         Ok((!ended).then(|| self.feed.batch()))
     }
 
@@ -240,6 +331,7 @@ impl<R: std::io::Read> Stream<R> {
     ///
     /// # Errors
     /// If the source fails, or that passes the allocation limit.
+    #[inline]
     pub fn peek(&mut self, len: usize) -> Result<&[u8]> {
         while self.feed.pending().len() < len && !self.feed.progress.closed {
             match self.source.read(self.feed.space()?) {
@@ -266,12 +358,15 @@ impl<R: std::io::Read> Stream<R> {
     ///
     /// # Errors
     /// If the source fails, or the record is damaged or cut.
+    #[inline]
     pub fn read<T: for<'a> Decode<'a>>(&mut self) -> Result<Option<T>> {
-        while let Some(mut batch) = self.batch()? {
-            if let Some(record) = batch.read()? {
+        loop {
+            if let Some(record) = self.feed.batch().read()? {
                 return Ok(Some(record));
             }
+            if self.batch()?.is_none() {
+                return Ok(None);
+            }
         }
-        Ok(None)
     }
 }

@@ -5,7 +5,7 @@ mod parse;
 
 use proc_macro2::{Ident, TokenStream};
 use syn::parse::ParseStream;
-use syn::{Expr, Pat, Type, WherePredicate};
+use syn::{Expr, Generics, Pat, Type, WherePredicate};
 
 pub use keyword::Key;
 
@@ -85,14 +85,25 @@ impl Attr {
 pub struct Attrs<'m> {
     pub list: Vec<Attr>,
     pub mistakes: &'m Mistakes,
+    /// Those of the type that they are in.
+    pub generics: &'m Generics,
     /// Whether every attribute parsed. If not, one that seems to be missing may not be.
     pub intact: bool,
 }
 
 impl<'m> Attrs<'m> {
-    pub fn parse(attributes: &[syn::Attribute], owner: Owner, mistakes: &'m Mistakes) -> Self {
+    pub fn parse(
+        attributes: &[syn::Attribute],
+        owner: Owner,
+        generics: &'m Generics,
+        mistakes: &'m Mistakes,
+    ) -> Self {
         let (mut list, before) = (Vec::new(), mistakes.count());
         for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident("format")) {
+            let mut attribute = attribute.clone();
+            if let syn::Meta::List(list) = &mut attribute.meta {
+                list.tokens = parse::parenthesised(std::mem::take(&mut list.tokens));
+            }
             match attribute
                 .parse_args_with(|input: ParseStream| Ok(parse::list(input, owner, mistakes)))
             {
@@ -100,7 +111,7 @@ impl<'m> Attrs<'m> {
                 Err(error) => mistakes.add(error),
             }
         }
-        Self { list, mistakes, intact: mistakes.count() == before }
+        Self { list, mistakes, generics, intact: mistakes.count() == before }
     }
 
     /// Attributes found inside these.

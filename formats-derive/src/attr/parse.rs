@@ -9,6 +9,30 @@ use super::keyword::Form;
 use super::{Argument, Attr, Key, Owner, Param};
 use crate::mistakes::Mistakes;
 
+/// Puts parentheses around each operation that came as an argument of `macro_rules!`. The compiler
+/// forgets its invisible ones on the way back from a derive.
+pub fn parenthesised(tokens: TokenStream) -> TokenStream {
+    let regroup = |token| {
+        let TokenTree::Group(group) = token else { return token };
+        let (stream, mut delimiter) = (parenthesised(group.stream()), group.delimiter());
+        if delimiter == Delimiter::None
+            && let Ok(
+                Expr::Binary(_)
+                | Expr::Unary(_)
+                | Expr::Cast(_)
+                | Expr::Range(_)
+                | Expr::Reference(_),
+            ) = syn::parse2(stream.clone())
+        {
+            delimiter = Delimiter::Parenthesis;
+        }
+        let mut regrouped = Group::new(delimiter, stream);
+        regrouped.set_span(group.span());
+        regrouped.into()
+    };
+    tokens.into_iter().map(regroup).collect()
+}
+
 /// Parses attributes separated by commas, going on after each mistake.
 pub fn list(input: ParseStream, owner: Owner, mistakes: &Mistakes) -> Vec<Attr> {
     let mut attrs = Vec::new();

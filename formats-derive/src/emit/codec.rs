@@ -1,204 +1,396 @@
-//! A codec as an expression. The same one reads and writes.
+//! A codec as an expression. The same one reads, writes and generates.
+
+use std::cell::Cell;
 
 use proc_macro2::TokenStream;
 use syn::spanned::Spanned;
 use syn::{Expr, Type};
 
-use super::scope::{Scope, Side, numbered};
+use super::formula::{amount, width};
+use super::guard::{self, attempt, give_up, guard};
+use super::option;
+use super::scope::{Scope, Side};
 use crate::model::codec::{
-    BitOrder, ByteOrder, Codec, Direction, Extent, Functions, Layer, Leaf, Orders, Placement,
-    Prefix, Step,
+    BitOrder, ByteOrder, Codec, Direction, Extent, Functions, Holder, Layer, Leaf, Orders,
+    Placement, Prefix, Probe, Step, Terminal,
 };
 use crate::model::formula::Formula;
-use crate::model::link::{Link, Relation};
-use crate::model::mentions::Place;
+use crate::model::mentions::{Part, uses};
+use crate::model::types;
 
-pub struct Emitter<'c> {
-    pub scope: Scope<'c>,
-    pub codec: &'c Codec,
-    /// The index and the links of the field, whose guesses the codec settles.
-    pub field: Option<(usize, &'c [Link])>,
+/// What the code around a field adds to its codec.
+#[derive(Default)]
+pub struct Extras {
+    /// What stands for the relations of some layers.
+    pub recorders: Vec<(usize, TokenStream)>,
+    /// What gathers the bytes of its targets for a checksum.
+    pub covered: Option<proc_macro2::Ident>,
+    /// Whether the layout depends on the value of a peek.
+    pub relied_on: bool,
 }
 
-/// The variable that holds the guess of `link`, a link of the field at `index`, or one for each item.
-pub fn guess(index: usize, link: &Link) -> Option<proc_macro2::Ident> {
-    matches!(link.relation, Relation::Len { .. } | Relation::At(_))
-        .then(|| numbered(&format!("layer{}_guess", link.layer), index))
+pub struct Emitter<'c> {
+    scope: Scope<'c>,
+    codec: &'c Codec,
+    extras: Extras,
+    /// Whether the code so far may give up, and nothing catches that yet.
+    escapes: Cell<bool>,
+    /// Whether it must stay in the statement that uses it.
+    pinned: Cell<bool>,
 }
 
 impl<'c> Emitter<'c> {
-    pub fn of_field(scope: Scope<'c>, index: usize) -> Option<Self> {
-        let field = &scope.fields()[index];
-        Some(Self { scope, codec: field.codec()?, field: Some((index, &field.links)) })
+    pub fn new(scope: Scope<'c>, codec: &'c Codec, extras: Extras) -> Self {
+        Self { scope, codec, extras, escapes: Cell::new(false), pinned: Cell::new(false) }
     }
 
-    /// The codec from the layer at `first` inward.
-    pub fn from(&self, first: usize) -> TokenStream {
-        let layers = self.codec.layers.iter().enumerate().skip(first);
-        layers.rev().fold(self.leaf(), |inner, (index, layer)| self.layer(index, layer, inner))
+    /// What `call` makes of the codec, or `fault` if making that would have panicked. It sees the
+    /// first `visible` fields.
+    pub fn used(
+        self,
+        visible: usize,
+        call: impl FnOnce(TokenStream) -> TokenStream,
+        fault: TokenStream,
+    ) -> TokenStream {
+        let layers = self.codec.layers.iter().enumerate();
+        let call = call(layers.rev().fold(self.leaf(), |inner, (index, layer)| {
+            self.layer(index, layer, self.caught(layer, inner))
+        }));
+        let call = match self.escapes.get() {
+            true => {
+                let attempt = attempt(&call);
+                code!(match #attempt { __p::Some(__result) => __result, __p::None => #fault })
+            }
+            false => call,
+        };
+        // A padded length is recorded by its formula.
+        let is_unused = |layer| {
+            self.recorder(layer).is_some()
+                && !matches!(self.codec.layers.get(layer), Some(Layer::Len { fill: Some(_), .. }))
+        };
+        self.scope.with(self.codec.exprs_but(is_unused), visible, call)
     }
 
-    /// Whether the codec from the layer at `first` inward can be used twice with the same result.
-    pub fn is_repeatable(&self, first: usize) -> bool {
-        let indexed =
-            self.codec.layers[first..].iter().any(|layer| matches!(layer, Layer::Indexed(_)));
-        !indexed && !self.scope.has_effects(&self.codec.exprs(first))
+    /// A fault in what `layer` may never use waits until it is used.
+    fn caught(&self, layer: &Layer, inner: TokenStream) -> TokenStream {
+        let may_skip = match layer {
+            Layer::Indexed(_) => true,
+            Layer::List { ty, .. } => types::is_named(ty, "Vec") && !self.pinned.get(),
+            _ => (layer.holder().is_some() || layer.is_optional()) && !self.pinned.get(),
+        };
+        if !may_skip || !self.escapes.replace(false) {
+            return inner;
+        }
+        let attempt = attempt(&inner);
+        code!(__p::Guarded(#attempt))
+    }
+
+    fn expr(&self, expr: &Expr) -> TokenStream {
+        let guarded = guard(expr, &give_up());
+        self.escapes.set(self.escapes.get() || guarded.escapes);
+        self.pinned.set(self.pinned.get() || guard::borrows_a_temporary(expr));
+        guarded.code
+    }
+
+    fn fill(&self, fill: Option<&Expr>) -> TokenStream {
+        option(fill.map(|fill| self.expr(fill)))
+    }
+
+    fn recorder(&self, layer: usize) -> Option<TokenStream> {
+        self.extras
+            .recorders
+            .iter()
+            .find(|(own, _)| *own == layer)
+            .map(|(_, recorder)| recorder.clone())
+    }
+
+    fn stated(&self, layer: usize, formula: &Formula) -> TokenStream {
+        self.recorder(layer).unwrap_or_else(|| amount(formula))
     }
 
     fn leaf(&self) -> TokenStream {
-        let context =
-            |context: &Option<Expr>| context.as_ref().map_or(code!(()), |context| code!(#context));
         let span = self.codec.leaf_type.span();
-        match &self.codec.leaf {
-            Leaf::Plain { context: given } => {
-                let context = context(given);
-                code!(at span => __p::Plain(#context))
+        let context =
+            || self.codec.leaf.context().map_or(code!(at span => ()), |context| self.expr(context));
+        let sized = |codec: TokenStream, formula| {
+            let width = width(formula);
+            code!(at span => __formats::codec::#codec(#width))
+        };
+        let leaf = match &self.codec.leaf {
+            Leaf::Plain { .. } | Leaf::Present { .. } => {
+                let (name, context) = (
+                    if matches!(self.codec.leaf, Leaf::Plain { .. }) {
+                        code!(at span => Plain)
+                    } else {
+                        code!(at span => Present)
+                    },
+                    context(),
+                );
+                code!(at span => __p::#name(#context))
             }
-            Leaf::Untagged { tag, context: given } => {
-                let context = context(given);
-                code!(at tag.span() => __p::Untagged(#tag, #context))
+            Leaf::Untagged { tag: stated, .. } => {
+                let tag = self.recorder(self.codec.layers.len()).unwrap_or_else(|| {
+                    match (self.expr(stated), self.scope.side) {
+                        (tag, Side::Write) => code!(at stated.span() => __p::StatedTag(#tag)),
+                        (tag, _) => tag,
+                    }
+                });
+                let context = context();
+                code!(at stated.span() => __p::Untagged(#tag, #context))
             }
-            Leaf::Bits(formula) | Leaf::Bytes(formula) | Leaf::Vbr(formula) => {
-                let codec = match self.codec.leaf {
-                    Leaf::Bits(_) => code!(Bits),
-                    Leaf::Bytes(_) => code!(Bytes),
-                    _ => code!(Vbr),
-                };
-                let width = width(formula);
-                code!(at span => __formats::codec::#codec(#width))
+            Leaf::Bits(formula) => sized(code!(Bits), formula),
+            Leaf::Bytes(formula) => sized(code!(Bytes), formula),
+            Leaf::Vbr(formula) => sized(code!(Vbr), formula),
+            Leaf::With(codec) | Leaf::Text(codec) => self.expr(codec),
+        };
+        let Some(spread) = &self.codec.spread else { return leaf };
+        let (probe, fill) = (&spread.probe, self.fill(spread.fill.as_ref()));
+        match (&self.codec.leaf, self.scope.side) {
+            (Leaf::With(codec), Side::Write) => {
+                code!(at codec.span() => #probe.with(#fill, #leaf).writing())
             }
-            Leaf::With(codec) | Leaf::Text(codec) => code!(#codec),
+            (Leaf::With(codec), _) => code!(at codec.span() => #probe.with(#fill, #leaf).reading()),
+            _ => code!(at span => #probe.numbers(#fill, #leaf)),
         }
     }
 
     fn layer(&self, index: usize, layer: &Layer, inner: TokenStream) -> TokenStream {
         let span = self.codec.leaf_type.span();
+        let optional =
+            |holder: &Holder, codec: TokenStream, method: TokenStream, arguments: TokenStream| {
+                let probe = &holder.probe;
+                if holder.is_option {
+                    code!(at span => __p::#codec(#arguments))
+                } else {
+                    code!(at span => #probe.#method(#arguments))
+                }
+            };
+        let inner = match self.extras.covered.as_ref().filter(|_| {
+            layer.is_target() && !self.codec.layers[..index].iter().any(Layer::is_target)
+        }) {
+            Some(covered) => code!(__p::Captured(&#covered, #inner)),
+            None => inner,
+        };
         match layer {
-            Layer::Peek => {
-                let relied_on =
-                    self.field.zip(self.scope.body).is_some_and(|((index, _), body)| {
-                        body.is_linked(index) || body.fields[index].derivation().is_some()
-                    });
-                code!(at span => __p::Peek(#inner, #relied_on))
+            // The bytes at an offset are not those of any other field.
+            Layer::Peek
+                if self.scope.side == Side::Write
+                    && self.codec.layers.iter().any(|layer| matches!(layer, Layer::At { .. })) =>
+            {
+                inner
             }
+            Layer::Peek if self.extras.relied_on => {
+                code!(at span => __p::Peek(#inner, __p::Reliance::Value))
+            }
+            Layer::Peek => code!(at span => __p::Peek(#inner, __p::Reliance::None)),
             Layer::Ordered(stated) => {
-                let orders = orders(stated);
+                let orders = orders(stated, |chosen| self.expr(chosen));
                 code!(at span => __p::Ordered(#orders, #inner))
             }
             Layer::Turned(Direction::Backward) => code!(at span => __p::FromEnd(#inner)),
             Layer::Turned(Direction::Forward) => code!(at span => __p::FromStart(#inner)),
-            Layer::When(condition) => {
-                let past_table = self.past_table(index);
-                code!(at span => __p::When(#past_table #condition, #inner))
+            Layer::When { condition, default, holder } => {
+                let condition = self.recorder(index).unwrap_or_else(|| {
+                    let test = self.expr(condition);
+                    code!(at condition.span() => __p::identity::<bool>(#test))
+                });
+                match default.as_ref().map(|default| self.expr(default)) {
+                    Some(default) => code!(at span => __p::WhenOr(#condition, #default, #inner)),
+                    None => optional(holder, code!(When), code!(when), code!(#condition, #inner)),
+                }
             }
-            Layer::WhenOr { condition, default } => {
-                let default = default
-                    .as_ref()
-                    .map_or(code!(at span => __p::Default::default()), |default| code!(#default));
-                code!(at span => __p::WhenOr(#condition, #default, #inner))
+            Layer::UnlessNull { offset, holder } => {
+                let condition = self.recorder(index).unwrap_or_else(|| is_nonzero(offset));
+                optional(holder, code!(When), code!(unless_null), code!(#condition, #inner))
             }
-            Layer::Marker(constant) => code!(at span => __p::Marker(#constant, #inner)),
-            Layer::IfAnyLeft => code!(at span => __p::IfAnyLeft(#inner)),
+            Layer::Marker(constant) => {
+                let constant = self.expr(constant);
+                code!(at span => __p::Marker(#constant, #inner))
+            }
+            Layer::IfAnyLeft(holder) => {
+                optional(holder, code!(IfAnyLeft), code!(if_any_left), inner)
+            }
             Layer::Before(before) => {
-                let step = step(before);
+                let step = step(before, |expr| self.expr(expr));
                 code!(at span => __p::Before(#step, #inner))
             }
             Layer::After(after) => {
-                let step = step(after);
+                let step = step(after, |expr| self.expr(expr));
                 code!(at span => __p::After(#step, #inner))
             }
-            Layer::At { position, placement: place } => {
-                let (position, guess, placement) =
-                    (position.amount(), self.guess(index), placement(place));
-                code!(at span => __p::At { position: #position, guess: #guess, placement: #placement, inner: #inner })
+            Layer::At { position, placement } => {
+                let (position, placement) =
+                    (self.stated(index, position), self.placement(placement));
+                code!(at span => __p::At { position: #position, placement: #placement, inner: #inner })
             }
-            Layer::Pointer { prefix: offset, placement: place, nullable } => {
-                let (prefix, placement) = (prefix(offset), placement(place));
+            Layer::Pointer { prefix: offset, placement, nullable } => {
+                let (prefix, placement) =
+                    (prefix(offset, |expr| self.expr(expr)), self.placement(placement));
                 let pointer = code!(at span => __p::Pointer { prefix: #prefix, placement: #placement, inner: #inner });
-                if *nullable { code!(at span => __p::Nullable(#pointer)) } else { pointer }
+                nullable.iter().fold(pointer, |pointer, holder| {
+                    optional(holder, code!(Nullable), code!(nullable), pointer)
+                })
             }
             Layer::Len { len, fill } => {
-                let (len, guess, fill) = (
-                    len.amount(),
-                    self.guess(index),
-                    option(fill.as_ref().map(|fill| code!(#fill))),
-                );
-                code!(at span => __p::Len { len: #len, guess: #guess, fill: #fill, inner: #inner })
+                let (len, fill) = (self.stated(index, len), self.fill(fill.as_ref()));
+                code!(at span => __p::Len { len: #len, fill: #fill, inner: #inner })
             }
             Layer::LenPrefix(len) => {
-                let (prefix, repeatable) = (prefix(len), self.is_repeatable(index + 1));
-                code!(at span => __p::LenPrefix { prefix: #prefix, repeatable: #repeatable, inner: #inner })
+                let prefix = prefix(len, |expr| self.expr(expr));
+                code!(at span => __p::LenPrefix { prefix: #prefix, inner: #inner })
             }
-            Layer::Padded => code!(at span => __p::Padded(#inner)),
+            Layer::Padded(fill) => {
+                let fill = self.fill(fill.as_ref());
+                code!(at span => __p::Padded(#fill, #inner))
+            }
             Layer::Origin => code!(at span => __p::Origin(#inner)),
             Layer::Convert { from, wire, functions } => {
                 self.conversion(from, wire, functions.as_deref(), inner)
             }
-            Layer::List { item, extent: end, ty } => {
-                let extent = extent(end, item);
+            Layer::List { ty, item, unit, extent } => {
+                let extent = self.extent(index, extent, item, unit);
                 code!(at ty.span() => __p::Items(#extent, #inner))
             }
-            Layer::Indexed(name) => code!(at span => __p::Indexed::new(|#name: usize| #inner)),
+            Layer::Indexed(name) => {
+                code!(at span => __p::Indexed::new(#[inline(always)] |#name: usize| #inner))
+            }
         }
-    }
-
-    /// An item with no entry in its table of offsets counts as present, for `at` to refuse.
-    fn past_table(&self, first: usize) -> TokenStream {
-        let own = self.codec.layers[first..].iter();
-        let places =
-            own.take_while(|layer| !matches!(layer, Layer::List { .. })).flat_map(|layer| {
-                match layer {
-                    Layer::At { position, .. } => position.places(),
-                    _ => Vec::new(),
-                }
-            });
-        places
-            .filter_map(|Place { root, index, .. }| {
-                index.map(|index| code!(#index >= #root.len() ||))
-            })
-            .collect()
     }
 
     fn conversion(
         &self,
-        from: &Type,
+        from: &Probe,
         wire: &Type,
         functions: Option<&Functions>,
         inner: TokenStream,
     ) -> TokenStream {
+        let guarded = |function: &Expr| {
+            guard::closure(function, |result| code!(__p::unguard(__p::Checked(#result))))
+                .unwrap_or_else(|| self.expr(function))
+        };
         match (functions, self.scope.side) {
-            (Some(Functions { read: Some(read), .. }), Side::Read) => {
-                code!(at read.span() => __p::map_read::<#wire, _, _, _>(#read, #inner))
-            }
             (Some(Functions { write: Some(write), .. }), Side::Write) => {
-                code!(at write.span() => __p::map_write::<#wire, #from, _, _, _>(#write, #inner))
+                let function = guarded(write);
+                code!(at write.span() => __p::map_write::<#wire, _, _, _, _>(#from, #function, #inner))
+            }
+            (Some(Functions { read: Some(read), .. }), Side::Read | Side::Generate) => {
+                let function = guarded(read);
+                code!(at read.span() => __p::map_read::<#wire, _, _, _>(#function, #inner))
             }
             _ => code!(at wire.span() => __p::via::<#wire, _>(#inner)),
         }
     }
 
-    fn guess(&self, layer: usize) -> TokenStream {
-        let (index, links) =
-            self.field.filter(|_| self.scope.side == Side::Write).unwrap_or((0, &[]));
-        let link = links.iter().find(|link| link.layer == layer);
-        match link.and_then(|link| Some((guess(index, link)?, &link.place.index))) {
-            Some((guesses, Some(item))) => code!(#guesses.of(#item)),
-            Some((guess, None)) => code!(#guess),
-            None => code!(__p::None),
+    fn placement(&self, placement: &Placement) -> TokenStream {
+        let section = placement.section.as_ref().map_or(code!(0), |section| self.expr(section));
+        let (align, fill) = placement
+            .align
+            .as_ref()
+            .map_or((code!(1), code!(0)), |(bytes, fill)| (width(bytes), self.expr(fill)));
+        let shared = placement.shared;
+        code!(__p::Placement { section: #section, align: #align as usize, fill: #fill, shared: #shared })
+    }
+
+    fn extent(&self, index: usize, extent: &Extent, item: &Type, unit: &Probe) -> TokenStream {
+        match extent {
+            Extent::Whole(len) => code!(__p::Count(__p::Number::amount(&((#len) as usize)))),
+            Extent::Count(count) => {
+                let count = self.stated(index, count);
+                code!(__p::Count(#count))
+            }
+            Extent::CountPrefix { prefix: count, label } => {
+                let prefix = prefix(count, |expr| self.expr(expr));
+                code!(__p::CountPrefix(#prefix, #label))
+            }
+            Extent::BitLen(bits) => {
+                let bits = self.stated(index, bits);
+                code!(__p::bit_len(#bits))
+            }
+            Extent::Terminator { constant, room } => {
+                let room = option(room.as_ref().map(amount));
+                match constant {
+                    Terminal::Numeral(number) => {
+                        code!(__p::terminator(__p::Numeral(#number), #room))
+                    }
+                    Terminal::Constant(expr) => {
+                        let constant = self.expr(expr);
+                        code!(at expr.span() => __p::terminator(#constant, #room))
+                    }
+                }
+            }
+            Extent::Until(ends) | Extent::StopBefore(ends) => {
+                let before = matches!(extent, Extent::StopBefore(_));
+                let test = guard::closure(ends, |result| code!(__p::Checked(#result)))
+                    .unwrap_or_else(|| self.expr(ends));
+                let until = code!(at ends.span() => __p::until::<_, _, _, #before>(#unit, #test));
+                if self.scope.side != Side::Write || types::is_flat(item) {
+                    return until;
+                }
+                let (abilities, is_stale) = (abilities(unit), stale_test(&members_tested(ends)));
+                code!(#until.amended(#abilities, #is_stale))
+            }
+            Extent::Natural(Some(fill)) => {
+                let fill = self.expr(fill);
+                code!(__p::trimmed(#fill))
+            }
+            _ if self.codec.layers[..index]
+                .iter()
+                .rev()
+                .take_while(|outer| !matches!(outer, Layer::List { .. }))
+                .any(|outer| matches!(outer, Layer::Padded(_))) =>
+            {
+                code!(<__p::Fitting as __p::Default>::default())
+            }
+            Extent::Natural(None) | Extent::ToEnd => code!(<__p::ToEnd as __p::Default>::default()),
         }
     }
 }
 
-pub fn option(value: Option<TokenStream>) -> TokenStream {
-    value.map_or(code!(__p::None), |value| code!(__p::Some(#value)))
+/// The ways into its item that the closure `test` spells out.
+fn members_tested(test: &Expr) -> Vec<Vec<Part>> {
+    let Expr::Closure(closure) = types::bare_expr(test) else { return Vec::new() };
+    let mut pattern = closure.inputs.first();
+    if let Some(syn::Pat::Type(typed)) = pattern {
+        pattern = Some(&typed.pat);
+    }
+    let Some(syn::Pat::Ident(item)) = pattern else { return Vec::new() };
+    uses(&closure.body)
+        .into_iter()
+        .filter(|used| used.root == item.ident)
+        .map(|used| used.path)
+        .collect()
 }
 
-pub fn orders(orders: &Orders) -> TokenStream {
+/// A closure that tells whether corrections touch the members at the start of one of `paths`.
+pub fn stale_test(paths: &[Vec<Part>]) -> TokenStream {
+    let tests = paths.iter().filter_map(|path| {
+        let members: Vec<_> = path
+            .iter()
+            .map_while(|part| if let Part::Member(member) = part { Some(member) } else { None })
+            .collect();
+        (!members.is_empty() && members.len() == path.len())
+            .then(|| code!(|| __corrections.touch(&raw const __value #(.#members)*)))
+    });
+    code!(|__value, __corrections| false #(#tests)*)
+}
+
+pub fn abilities(probe: &Probe) -> TokenStream {
+    code!(__p::Abilities { clone: #probe.cloner(), amend: #probe.amender() })
+}
+
+/// An offset that cannot be computed counts as present, for `at` to refuse.
+pub fn is_nonzero(offset: &Expr) -> TokenStream {
+    let offset = amount(&Formula::new(offset.clone()));
+    code!((#offset != __p::Amount::Exact(0)))
+}
+
+pub fn orders(orders: &Orders, evaluate: impl FnOnce(&Expr) -> TokenStream) -> TokenStream {
     let byte = option(orders.byte.as_ref().map(|order| match order {
         ByteOrder::Big => code!(__formats::ByteOrder::Big),
         ByteOrder::Little => code!(__formats::ByteOrder::Little),
         ByteOrder::Chosen(order) => {
-            code!(at order.span() => __p::Into::<__formats::ByteOrder>::into(#order))
+            let chosen = evaluate(order);
+            code!(at order.span() => __p::Into::<__formats::ByteOrder>::into(#chosen))
         }
     }));
     let bit = option(orders.bit.map(|order| match order {
@@ -208,67 +400,37 @@ pub fn orders(orders: &Orders) -> TokenStream {
     code!(__p::Order { byte: #byte, bit: #bit })
 }
 
-pub fn step(step: &Step) -> TokenStream {
+pub fn step(step: &Step, evaluate: impl FnOnce(&Expr) -> TokenStream) -> TokenStream {
     match step {
-        Step::Magic(constant) => code!(at constant.span() => __p::Magic(#constant)),
+        Step::Magic(expr) => {
+            let constant = evaluate(expr);
+            code!(at expr.span() => __p::Magic(#constant))
+        }
         Step::Pad { bits, fill } => {
-            let bits = bits.amount();
+            let (bits, fill) = (amount(bits), evaluate(fill));
             code!(__p::Pad { bits: #bits, fill: #fill })
         }
         Step::Align { bytes, fill } => {
-            let bytes = bytes.amount();
+            let (bytes, fill) = (amount(bytes), evaluate(fill));
             code!(__p::Align { bytes: #bytes, fill: #fill })
         }
     }
 }
 
-pub fn prefix(prefix: &Prefix) -> TokenStream {
+pub fn prefix(prefix: &Prefix, evaluate: impl FnOnce(&Expr) -> TokenStream) -> TokenStream {
     match prefix {
-        Prefix::Word { ty, .. } => code!(__p::word::<#ty>()),
-        Prefix::Coded(codec) => code!(at codec.span() => __p::Coded(#codec)),
-    }
-}
-
-fn width(formula: &Formula) -> TokenStream {
-    let amount = formula.amount();
-    formula
-        .literal()
-        .map(|width| width as u32)
-        .map_or(code!(__p::width(#amount)), |width| code!(#width))
-}
-
-fn placement(placement: &Placement) -> TokenStream {
-    let section = placement.section.as_ref().map_or(code!(0), |section| code!(#section));
-    let (align, fill) = placement
-        .align
-        .as_ref()
-        .map_or((code!(1), code!(0)), |(bytes, fill)| (width(bytes), code!(#fill)));
-    let shared = placement.shared;
-    code!(__p::Placement { section: #section, align: #align as usize, fill: #fill, shared: #shared })
-}
-
-fn extent(extent: &Extent, item: &Type) -> TokenStream {
-    match extent {
-        Extent::Whole(len) => code!(__p::Count(__p::Number::amount(&((#len) as usize)))),
-        Extent::Count(count) => {
-            let count = count.amount();
-            code!(__p::Count(#count))
+        Prefix::Word(ty) => code!(at ty.span() => __p::word::<#ty>()),
+        Prefix::Coded(expr) => {
+            let codec = evaluate(expr);
+            code!(at expr.span() => __p::Coded(#codec))
         }
-        Extent::CountPrefix { prefix: count, label } => {
-            let prefix = prefix(count);
-            code!(__p::CountPrefix(#prefix, #label))
-        }
-        Extent::BitLen(bits) => {
-            let bits = bits.amount();
-            code!(__p::bit_len(#bits))
-        }
-        Extent::Terminator { constant, room } => {
-            let room = option(room.as_ref().map(Formula::amount));
-            code!(at constant.span() => __p::terminator(#constant, #room))
-        }
-        Extent::Until(ends) => code!(at ends.span() => __p::until::<#item, _, false>(#ends)),
-        Extent::StopBefore(ends) => code!(at ends.span() => __p::until::<#item, _, true>(#ends)),
-        Extent::Trimmed(fill) => code!(__p::trimmed(#fill)),
-        Extent::ToEnd => code!(<__p::ToEnd as __p::Default>::default()),
+        // The import brings in the type or the value of that name, and the other stays unnamed.
+        Prefix::Named(path) => code! { at path.span() => ({
+            use __p::Unnamed as __Prefix;
+            {
+                use #path as __Prefix;
+                __p::Named::<__Prefix>::prefix(__Prefix)
+            }
+        })},
     }
 }

@@ -1,41 +1,51 @@
-//! The reader.
+//! The impls that read.
 
 use proc_macro2::TokenStream;
+use syn::spanned::Spanned;
 
-use super::checks::Checks;
-use super::codec::{Emitter, prefix};
-use super::frame::{between, framed};
-use super::header::{Derive, Header};
-use super::scope::{Scope, Side, numbered};
+use super::codec::{Emitter, Extras};
+use super::facts::{self, is_loadable};
+use super::frame::{framed, prefixed};
+use super::header::Header;
+use super::inline;
+use super::read::{Reading, construct};
+use super::run::{self, Group};
+use super::scope::{Scope, Side};
 use super::select::select;
-use super::weight::weight;
-use crate::model::body::{Body, Frame};
-use crate::model::field::Role;
-use crate::model::variant::Enum;
-use crate::model::{Container, Data, size};
+use crate::model::variant::{Enum, Variant};
+use crate::model::{Container, Data};
 
-pub fn decode(container: &Container) -> syn::Result<TokenStream> {
-    let header = Header::new(container, Derive::Decode);
-    let (input, context, scope) =
-        (&header.input, &header.context, Scope::new(Side::Read, &container.context));
+pub fn decode(container: &Container, header: &Header) -> TokenStream {
+    let (input, context, scope, inline) =
+        (&header.input, &header.context, Scope::new(Side::Read, &container.context), inline());
     let arguments = code!(__reader: &mut __formats::Reader<#input, impl __formats::Mode>, __context: &mut #context);
-    let mut by_tag = None;
+    let (mut by_tag, mut load) = (None, None);
     let read = match &container.data {
-        Data::Struct(body) => read_body(body, scope, construct(code!(Self), body)),
-        Data::Converted(body) => read_body(body, scope, code!(__field0)),
-        Data::Enum(data) => match &data.tag {
-            None => read_enum(data, scope),
-            Some(tag) => {
-                let (head, ty, read) = (
-                    header.implement(code!(__p::DecodeVariant<#input, #context>)),
-                    &tag.ty,
-                    read_enum(data, scope),
-                );
+        Data::Struct(body) => {
+            let (reading, value) =
+                (Reading::new(body, scope, false), construct(&code!(Self), body));
+            load = is_loadable(body).then(|| reading.load(&value));
+            // Other types in it may be plain too, which only the compiler knows.
+            let is_one_run = matches!(run::groups(body, |_| false)[..], [] | [Group::Run(_)]);
+            let at_once = (load.is_some() && !is_one_run).then(|| {
+                code!(if let __p::Some(__value) = __reader.load(__context) {
+                    return __p::Ok(__value);
+                })
+            });
+            let read = reading.read(&value);
+            code!(#at_once #read)
+        }
+        Data::Converted(body) => Reading::new(body, scope, false).read(&code!(__field0)),
+        Data::Enum(data) => match (&data.tag, read_enum(data, scope)) {
+            (None, read) => read,
+            (Some(tag), read) => {
+                let (head, ty) =
+                    (header.implement(code!(__p::DecodeVariant<#input, #context>)), &tag.ty);
                 by_tag = Some(code! {
                     #head {
                         type Tag = #ty;
 
-                        #[inline(always)]
+                        #inline
                         fn read_variant(#arguments, __tag: __p::Option<#ty>) -> __formats::Result<Self> {
                             #read
                         }
@@ -45,54 +55,74 @@ pub fn decode(container: &Container) -> syn::Result<TokenStream> {
             }
         },
     };
-    let total = container.total_bits.map(|bits| {
-        let (size, message) = (size::of_container(container).code(), format!("the fields of `{}` do not take the stated {bits} bits", container.name));
-        code!(const { ::core::assert!(::core::matches!(#size, __formats::Size::Bits(#bits)), #message) };)
-    });
-    let (head, size) = (
+    let load = load.map(|load| code!(#inline fn load_plain(mut __bytes: &#input [u8], __order: __p::Order) -> Self { #load }));
+    let (head, facts) = (
         header.implement(code!(__formats::Decode<#input, #context>)),
-        size::of_container(container).code(),
+        facts::of_container(container, Side::Read),
     );
-    let weight = weight(container, code!(Decode<'_, _>));
-    Ok(code! {
+    let own = code!(<Self as __formats::Decode<#input, #context>>::READS);
+    let (total, params) = (check_total(container, &own), header.check_params());
+    code! {
         #head {
-            const SIZE: __formats::Size = #size;
+            const READS: __p::Facts = { #params #facts };
+            const SIZE: __formats::Size = #own.size;
 
-            const WEIGHT: usize = #weight;
-
-            #[cfg_attr(not(debug_assertions), inline(always))]
+            #inline
             fn read(#arguments) -> __formats::Result<Self> {
                 #total
                 #read
             }
+
+            #load
         }
         #by_tag
-    })
+    }
 }
 
-/// The value whose stored fields are in their variables.
-pub fn construct(path: TokenStream, body: &Body) -> TokenStream {
-    let stored = body.fields.iter().enumerate().filter_map(|(index, field)| {
-        let (member, variable) = (field.member.as_ref()?, numbered("field", index));
-        Some(code!(#member: #variable))
-    });
-    code!(#path { #(#stored),* })
+/// Has the compiler check a size that the type states.
+pub fn check_total(container: &Container, facts: &TokenStream) -> Option<TokenStream> {
+    let stated = container.total_bits.as_ref()?;
+    let message = match stated.literal() {
+        Some(bits) => {
+            format!("the fields of `{}` do not take the stated {bits} bits", container.name)
+        }
+        None => format!("the fields of `{}` do not take the stated size", container.name),
+    };
+    let size = facts::size_of(stated, 1);
+    Some(
+        code!(at stated.expr.span() => const { ::core::assert!(__p::is_same_size(#facts.size, #size), #message) };),
+    )
 }
 
 fn read_enum(data: &Enum, scope: Scope) -> TokenStream {
+    let readings: Vec<Reading> = data
+        .variants
+        .iter()
+        .map(|variant| Reading::new(&variant.body, scope, data.frame.len_prefix.is_some()))
+        .collect();
     let tag = match &data.tag {
         Some(tag) => {
-            let (ty, codec) = (&tag.ty, Emitter { scope, codec: &tag.codec, field: None }.from(0));
-            let read = scope.with(tag.codec.exprs(0), 0, code!(__reader.tag(#codec)?));
+            let read = Emitter::new(scope, &tag.codec, Extras::default()).used(
+                0,
+                |codec| code!(__reader.tag(#codec)?),
+                scope.fault(""),
+            );
+            let ty = &tag.ty;
             code!(let __tag: #ty = match __tag { __p::Some(__tag) => __tag, __p::None => #read };)
         }
         None => code!(let __tag = ();),
     };
-    let arm = |_, variant: &crate::model::variant::Variant| {
-        let (name, label) = (&variant.name, variant.name.to_string());
-        let read = read_body(&variant.body, scope, construct(code!(Self::#name), &variant.body));
-        let read = prefixed(&data.frame, scope, read);
-        code!(__reader.variant(#label, #[inline(always)] |__reader| { #read }))
+    let holders =
+        readings.iter().zip(&data.variants).filter(|(_, variant)| variant.body.holds_tag());
+    let tag = holders.fold(tag, |tag, (reading, _)| reading.marked(0, 0, tag));
+    let arm = |index: usize, variant: &Variant| {
+        let (name, label, inline) = (&variant.name, variant.name.to_string(), inline());
+        let read = prefixed(
+            &data.frame,
+            scope,
+            readings[index].read(&construct(&code!(Self::#name), &variant.body)),
+        );
+        code!(__reader.variant(#label, #inline |__reader| { #read }))
     };
     let unknown = code!(__p::Err(__p::failure(
         __formats::ErrorKind::UnknownTag,
@@ -104,53 +134,4 @@ fn read_enum(data: &Enum, scope: Scope) -> TokenStream {
     let variant =
         select(data, scope, |_, marker| code!(__p::take_marker(#marker, __reader)?), arm, unknown);
     framed(&data.frame, scope, code!({ let __tag_start = __reader.offset(); #tag #variant }))
-}
-
-fn read_body(body: &Body, scope: Scope, value: TokenStream) -> TokenStream {
-    let scope = scope.of(body);
-    let checks = Checks { scope, body };
-    let fields = body.fields.iter().enumerate().map(|(index, field)| {
-        let (variable, ty, label) = (numbered("field", index), &field.ty, &field.label);
-        let value = match &field.role {
-            Role::Data { codec, .. } => {
-                let emitted = Emitter { scope, codec, field: None }.from(0);
-                let call = if label.is_empty() {
-                    code!(at field.span() => unnamed(#emitted))
-                } else {
-                    code!(at field.span() => field(#label, #emitted))
-                };
-                scope.with(codec.exprs(0), index, code!(at field.span() => __reader.#call?))
-            }
-            Role::Tag => code!(__tag),
-            Role::Position => {
-                code!(at field.span() => __p::position(__reader.position(), __reader.offset())?)
-            }
-            Role::Skip(value) => skipped(value.as_deref(), scope, index),
-        };
-        checks.around(index, code!(let #variable: #ty = #value;))
-    });
-    let opening = checks.opening();
-    framed(
-        &body.frame,
-        scope,
-        prefixed(&body.frame, scope, code!({ #opening #(#fields)* __p::Ok(#value) })),
-    )
-}
-
-/// The value of a field that is not on the wire.
-pub fn skipped(value: Option<&syn::Expr>, scope: Scope, index: usize) -> TokenStream {
-    match value {
-        Some(value) => scope.with([value], index, code!(#value)),
-        None => code!(at scope.fields()[index].span() => __p::Default::default()),
-    }
-}
-
-/// Reads `fields`, an expression for the result, within the frame's length if it has one.
-fn prefixed(frame: &Frame, scope: Scope, fields: TokenStream) -> TokenStream {
-    let Some(len) = &frame.len_prefix else { return fields };
-    let (codec, padding) =
-        (prefix(len), frame.padded.then(|| code!(__p::skip_padding(__reader)?;)));
-    let len = scope.with([len.expr()], 0, code!(__p::read_len(&mut #codec, __reader)?));
-    let inner = between(TokenStream::new(), fields, padding.unwrap_or_default());
-    code!({ let __len = #len; __reader.region(__len, #[inline(always)] |__reader| #inner) })
 }

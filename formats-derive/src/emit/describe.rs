@@ -4,8 +4,8 @@ use proc_macro2::TokenStream;
 use syn::Type;
 use syn::spanned::Spanned;
 
-use super::codec::option;
-use super::header::{Derive, Header};
+use super::header::Header;
+use super::option;
 use crate::attr::Key;
 use crate::model::body::{Body, Frame};
 use crate::model::codec::{Codec, Extent, Layer, Leaf};
@@ -14,7 +14,7 @@ use crate::model::resolve::{STEPS, WIDTHS};
 use crate::model::variant::Tag;
 use crate::model::{Container, Data, types};
 
-pub fn describe(container: &Container) -> syn::Result<TokenStream> {
+pub fn describe(container: &Container, header: &Header) -> TokenStream {
     let layout = match &container.data {
         Data::Struct(body) | Data::Converted(body) => {
             layout(&container.name, &container.about, &body.frame, None, fields(body), Vec::new())
@@ -40,12 +40,12 @@ pub fn describe(container: &Container) -> syn::Result<TokenStream> {
             layout(&container.name, &container.about, &data.frame, None, tag, variants.collect())
         }
     };
-    let head = Header::new(container, Derive::Describe).implement(code!(__formats::Describe));
-    Ok(code! {
+    let head = header.implement(code!(__formats::Describe));
+    code! {
         #head {
             const SHAPE: __formats::layout::Shape = __formats::layout::Shape::Declared(|| const { &#layout });
         }
-    })
+    }
 }
 
 fn layout(
@@ -94,7 +94,7 @@ fn shape(codec: &Codec) -> TokenStream {
     let of_type = |ty: &Type| code!(at ty.span() => <#ty as __formats::Describe>::SHAPE);
     let known = !matches!(ty, Type::Infer(_));
     let leaf = match &codec.leaf {
-        Leaf::Plain { .. } | Leaf::Untagged { .. } => of_type(ty),
+        Leaf::Plain { .. } | Leaf::Present { .. } | Leaf::Untagged { .. } => of_type(ty),
         Leaf::Bits(width) | Leaf::Bytes(width) | Leaf::Vbr(width) => {
             match (width.literal().filter(|_| known).map(|width| width as u32), &codec.leaf) {
                 (Some(width), Leaf::Bits(_)) => code!(__p::bits::<#ty>(#width)),

@@ -2,17 +2,22 @@
 
 use proc_macro2::TokenStream;
 
-use super::codec::{orders, step};
+use super::codec::{orders, prefix, step};
+use super::guard::guard;
+use super::inline;
 use super::scope::{Scope, Side};
 use crate::model::body::Frame;
 use crate::model::codec::{Direction, Orders, Step};
 
 /// Puts all of `frame` but its length around `fields`, an expression for the result.
 pub fn framed(frame: &Frame, scope: Scope, fields: TokenStream) -> TokenStream {
-    let cursor = scope.cursor();
+    let (cursor, inline) = (scope.cursor(), inline());
     let steps = |steps: &[Step]| -> TokenStream {
         let statement = |one: &Step| {
-            let (codec, value) = (step(one), (scope.side == Side::Write).then(|| code!(&())));
+            let (codec, value) = (
+                step(one, |expr| guard(expr, &scope.fault("")).code),
+                (scope.side == Side::Write).then(|| code!(&())),
+            );
             let call = scope.with(one.exprs(), 0, code!(#cursor.unnamed::<()>(#codec, #value)?));
             code!(#call;)
         };
@@ -25,8 +30,8 @@ pub fn framed(frame: &Frame, scope: Scope, fields: TokenStream) -> TokenStream {
         },
     ));
     let stepped = between(steps(&frame.before), fields, steps(&frame.after));
-    let scoped = scopes
-        .fold(stepped, |inner, method| code!(#cursor.#method(#[inline(always)] |#cursor| #inner)));
+    let scoped =
+        scopes.fold(stepped, |inner, method| code!(#cursor.#method(#inline |#cursor| #inner)));
     match opening_orders(&frame.orders, scope) {
         Some(orders) => code!({
             let __outer = #cursor.state_order(#orders);
@@ -36,6 +41,21 @@ pub fn framed(frame: &Frame, scope: Scope, fields: TokenStream) -> TokenStream {
         }),
         None => scoped,
     }
+}
+
+/// Puts the length of `frame`, if it has one, around `fields`.
+pub fn prefixed(frame: &Frame, scope: Scope, fields: TokenStream) -> TokenStream {
+    let Some(len) = &frame.len_prefix else { return fields };
+    let (codec, inline) = (
+        scope.with([len.expr()], 0, prefix(len, |expr| guard(expr, &scope.fault("")).code)),
+        inline(),
+    );
+    if scope.side == Side::Write {
+        return code!({ let mut __prefix = #codec; __p::write_prefixed(&mut __prefix, __writer, #inline |__writer| #fields) });
+    }
+    let padding = frame.padded.then(|| code!(__p::skip_padding(__reader)?;));
+    let inner = between(TokenStream::new(), fields, padding.unwrap_or_default());
+    code!({ let __len = __p::read_len(&mut #codec, __reader)?; __reader.region(__len, #inline |__reader| #inner) })
 }
 
 /// The expression `result`, with statements before it and, if it succeeds, after it.
@@ -56,5 +76,16 @@ fn opening_orders(stated: &Orders, scope: Scope) -> Option<TokenStream> {
         .zip(scope.body)
         .is_some_and(|(chosen, body)| body.last_mentioned(chosen).is_some());
     let opening = Orders { byte: stated.byte.clone().filter(|_| !announced), bit: stated.bit };
-    stated.is_stated().then(|| scope.with(opening.chosen(), 0, orders(&opening)))
+    stated
+        .is_stated()
+        .then(|| orders(&opening, |chosen| scope.evaluate(chosen, 0, scope.fault(""))))
+}
+
+/// States the byte order that the fields so far have announced.
+pub fn announce(stated: &Orders, scope: Scope) -> TokenStream {
+    let order = orders(&Orders { bit: None, ..stated.clone() }, |chosen| {
+        scope.evaluate(chosen, usize::MAX, scope.fault(""))
+    });
+    let cursor = scope.cursor();
+    code!(#cursor.state_order(#order);)
 }

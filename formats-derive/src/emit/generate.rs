@@ -5,64 +5,80 @@ use quote::ToTokens;
 use syn::spanned::Spanned;
 use syn::{Expr, Pat, RangeLimits};
 
-use super::codec::Emitter;
-use super::decode::{construct, skipped};
-use super::header::{Derive, Header};
+use super::checks::value_of;
+use super::codec::{Emitter, Extras};
+use super::compare::agree;
+use super::header::Header;
+use super::read::{construct, skipped};
 use super::scope::{Scope, Side, numbered};
 use super::select::{select, tag_value};
 use crate::model::body::Body;
-use crate::model::codec::{Extent, Layer, Leaf, Step};
+use crate::model::codec::{Codec, Extent, Layer, Leaf, Step};
 use crate::model::field::{Assert, Derivation, Field, Role};
 use crate::model::link::Relation;
 use crate::model::mentions::free_names;
-use crate::model::variant::{Enum, Tag};
-use crate::model::{Container, Data};
+use crate::model::variant::{Enum, Tag, Variant};
+use crate::model::{Container, Data, types};
 
-pub fn generate(container: &Container) -> syn::Result<TokenStream> {
-    let header = Header::new(container, Derive::Generate);
+pub fn generate(container: &Container, header: &Header) -> TokenStream {
     let (input, context, scope) =
-        (&header.input, &header.context, Scope::new(Side::Read, &container.context));
+        (&header.input, &header.context, Scope::new(Side::Generate, &container.context));
     let make = match &container.data {
-        Data::Struct(body) => make_body(body, scope, construct(code!(Self), body)),
+        Data::Struct(body) => make_body(body, scope, construct(&code!(Self), body)),
         Data::Converted(body) => make_body(body, scope, code!(__field0)),
         Data::Enum(data) => make_enum(data, scope),
     };
-    let head = header.implement(code!(__formats::Generate<#input, #context>));
-    Ok(code! {
+    let (head, agreeing) = (
+        header.implement(code!(__formats::Generate<#input, #context>)),
+        header.implement_for_any_input(code!(__p::Agree)),
+    );
+    let (agree, agrees) = agree(container)
+        .map(|test| {
+            let agree = code! {
+                fn agree(__one: &Self, __other: &Self, __tolerance: __p::Tolerance) -> __p::Option<bool> {
+                    __p::Some(__p::Agree::agrees(__one, __other, __tolerance))
+                }
+            };
+            (agree, code!(#agreeing { fn agrees(&self, __other: &Self, __tolerance: __p::Tolerance) -> bool { let __one = self; #test } }))
+        })
+        .unzip();
+    code! {
         #head {
             fn generate(__source: &mut __formats::fuzz::Source<#input>, __context: &mut #context) -> __p::Option<Self> {
                 __source.attempt(|__source| { #make })
             }
+
+            #agree
         }
-    })
+        #agrees
+    }
 }
 
-/// Picks a tag that some variant has, and then lets the reader's own `match` choose.
+/// Picks a variant and a tag that it may have, and then lets the reader's own `match` choose.
 fn make_enum(data: &Enum, scope: Scope) -> TokenStream {
     let tag = data.tag.as_ref().map_or(code!(let __tag = ();), |field| {
-        let (ty, codec) = (&field.ty, Emitter { scope, codec: &field.codec, field: None }.from(0));
-        let any = scope.with(field.codec.exprs(0), 0, code!(__source.field(false, &[], #codec)?));
+        let (ty, numbers) = (&field.ty, 0..data.variants.len());
+        let any = Emitter::new(scope, &field.codec, Extras::default()).used(
+            0,
+            |codec| code!(__source.field(false, &[], #codec)?),
+            scope.fault(""),
+        );
         let tags = data.variants.iter().map(|variant| match &variant.tag {
             Tag::One(tag) => tag_value(tag),
             Tag::Several(pattern) => matching(pattern, &any),
             Tag::Other => any.clone(),
         });
-        let tag = one_of(tags.collect());
-        code!(let __tag: #ty = #tag;)
+        code!(let __tag: #ty = match __variant { #(#numbers => #tags,)* _ => return __p::None };)
     });
-    let arm = |_, variant: &crate::model::variant::Variant| {
+    let arm = |_, variant: &Variant| {
         let name = &variant.name;
-        make_body(&variant.body, scope, construct(code!(Self::#name), &variant.body))
+        make_body(&variant.body, scope, construct(&code!(Self::#name), &variant.body))
     };
-    let last = data.variants.len().saturating_sub(1);
-    let variant = select(
-        data,
-        scope,
-        |index, _| code!(__source.between(#index..=#last) == #index),
-        arm,
-        code!(__p::None),
+    let (names, variant) = (
+        data.variants.iter().map(|variant| variant.name.to_string()),
+        select(data, scope, |index, _| code!(__variant <= #index), arm, code!(__p::None)),
     );
-    code!(#tag #variant)
+    code!(let __variant = __source.variant(&[#(#names),*])?; #tag #variant)
 }
 
 fn one_of(choices: Vec<TokenStream>) -> TokenStream {
@@ -90,15 +106,13 @@ fn matching(pattern: &Pat, any: &TokenStream) -> TokenStream {
 fn make_body(body: &Body, scope: Scope, value: TokenStream) -> TokenStream {
     let scope = scope.of(body);
     let holds = |assert: &Assert, visible| {
-        let condition = &assert.condition;
-        scope.with([condition], visible, code!(if !(#condition) { return __p::None; }))
+        let condition = scope.evaluate(&assert.condition, visible, scope.fault(""));
+        code!(if !#condition { return __p::None; })
     };
     let mut statements = TokenStream::new();
     for (now, field) in body.fields.iter().enumerate() {
         let (variable, ty) = (numbered("field", now), &field.ty);
-        let is_due = |index: usize, expr: &Expr| {
-            body.last_mentioned(expr).unwrap_or(index).max(index) == now
-        };
+        let is_due = |index: usize, expr: &Expr| body.due(index, expr) == now;
         let (make, own) = (
             make_field(scope, body, now),
             field.asserts.iter().filter(|assert| is_due(now, &assert.condition)),
@@ -108,20 +122,24 @@ fn make_body(body: &Body, scope: Scope, value: TokenStream) -> TokenStream {
             true => code!(let mut #variable: #ty = #make;),
             false => code!(let mut #variable: #ty = __source.attempt(|__source| { let #variable: #ty = #make; #(#checks;)* __p::Some(#variable) })?;),
         });
-        statements.extend(copy_tag(field, now));
-        for (index, earlier) in body.fields[..now].iter().enumerate() {
+        statements.extend(copy_tag(body, now));
+        for (index, earlier) in body.fields[..=now].iter().enumerate() {
             if let Some(Derivation::Value(value)) =
                 earlier.derivation().filter(|_| earlier.generate.is_none())
                 && is_due(index, value)
+                && (index < now || earlier.codec().is_some_and(|codec| codec.condition().is_some()))
             {
-                let (variable, value) =
-                    (numbered("field", index), scope.with([value], now + 1, code!(#value)));
-                statements.extend(code!(#variable = #value;));
+                let (variable, value) = (
+                    numbered("field", index),
+                    if_present(earlier, value_of(earlier, value, scope, now + 1), scope, index),
+                );
+                statements
+                    .extend(code!(if let __p::Some(__value) = #value { #variable = __value; }));
             }
             let checks = earlier
                 .asserts
                 .iter()
-                .filter(|assert| is_due(index, &assert.condition))
+                .filter(|assert| index < now && is_due(index, &assert.condition))
                 .map(|assert| holds(assert, now + 1));
             statements.extend(code!(#(#checks;)*));
         }
@@ -136,41 +154,52 @@ fn make_field(scope: Scope, body: &Body, index: usize) -> TokenStream {
         return scope.with([make], index, code!(at make.span() => __source.custom(#make)?));
     }
     let codec = match (&field.role, field.derivation()) {
-        (Role::Tag, _) => return code!(__tag),
-        (Role::Position, _) | (_, Some(Derivation::Checksum { .. })) => {
-            return code!(at field.span() => __p::Default::default());
+        (Role::Tag, _) => return code!(__p::HoldsTag::hold(__tag)),
+        (Role::Data { codec, .. }, Some(Derivation::Checksum { .. }))
+            if types::optional(&field.ty).is_some() =>
+        {
+            codec
         }
-        (Role::Skip(value), _) => return skipped(value.as_deref(), scope, index),
-        (_, Some(Derivation::Value(value))) if body.last_mentioned(value) < Some(index) => {
-            return scope.with([value], index, code!(#value));
+        (Role::Position, _) | (_, Some(Derivation::Checksum { .. })) => {
+            let ty = &field.ty;
+            return code!(at field.span() => __p::Of::<#ty>::TYPE.stand_in().or(__p::Of::<#ty>::TYPE.default_value())?);
+        }
+        (Role::Skip(value), _) => return skipped(field, value.as_deref(), scope, index),
+        (Role::Data { codec, .. }, Some(Derivation::Value(value)))
+            if body.last_mentioned(value) < Some(index) && codec.condition().is_none() =>
+        {
+            let value = value_of(field, value, scope, index);
+            return code!((#value)?);
         }
         (Role::Data { codec, .. }, _) => codec,
     };
     let mut free = (**codec).clone();
-    if let (Leaf::Untagged { context, .. }, Some(_)) = (&codec.leaf, copy_tag(field, index)) {
+    if let (Leaf::Untagged { context, .. }, Some(_)) = (&codec.leaf, copy_tag(body, index)) {
         free.leaf = Leaf::Plain { context: context.clone() };
     }
-    let emitted = Emitter { scope, codec: &free, field: None }.from(0);
     let (small, hints) = (is_a_size(body, field), hints(body, field));
-    scope.with(
-        free.exprs(0),
-        index,
-        code!(at field.span() => __source.field(#small, &[#(#hints),*], #emitted)?),
-    )
+    let call = |codec| code!(at field.span() => __source.field(#small, &[#(#hints),*], #codec)?);
+    Emitter::new(scope, &free, Extras::default()).used(index, call, scope.fault(""))
+}
+
+/// `Some` of the `computed` value of the field at `index`, unless it is absent and so has its default.
+fn if_present(field: &Field, computed: TokenStream, scope: Scope, index: usize) -> TokenStream {
+    let is_present = super::checks::presence_of(field)
+        .map_or(code!(true), |condition| scope.evaluate(condition, index, scope.fault("")));
+    code!((if #is_present { __p::Some((#computed)?) } else { __p::None }))
 }
 
 /// For an enum whose tag stands earlier: any variant will do, and that field takes its tag.
-fn copy_tag(field: &Field, index: usize) -> Option<TokenStream> {
-    let link = field.links.iter().find(|link| matches!(link.relation, Relation::Tag))?;
-    let (value, source) =
-        (numbered("field", index), link.place.within(&numbered("field", link.source)));
-    let contents = if field.codec()?.layers.iter().any(Layer::is_optional) {
-        code!(&#value)
-    } else {
-        code!(__p::Some(&#value))
-    };
+fn copy_tag(body: &Body, index: usize) -> Option<TokenStream> {
+    let link = body.links.iter().find(|link| {
+        link.subject == index && matches!(link.relation, Relation::Tag) && body.is_in_sight(link)
+    })?;
+    let (value, source) = (
+        numbered("field", index),
+        link.place.within(&numbered("field", link.source).to_token_stream()),
+    );
     Some(
-        code!(if let __p::Some(__value) = #contents { #source = __formats::Tagged::tag(__value); }),
+        code!(if let __p::Some(__value) = __p::Of::value(&#value).held(&#value) { #source = __formats::Tagged::tag(__value); }),
     )
 }
 
@@ -219,8 +248,7 @@ fn hints(body: &Body, field: &Field) -> Vec<i128> {
         .flat_map(|field| &field.asserts)
         .chain(&body.asserts)
         .map(|assert| &assert.condition);
-    let exprs =
-        body.fields.iter().filter_map(Field::codec).flat_map(|codec| codec.exprs(0)).chain(asserts);
+    let exprs = body.fields.iter().filter_map(Field::codec).flat_map(Codec::exprs).chain(asserts);
     let mut found = Vec::new();
     exprs
         .filter(|expr| free_names(expr).contains(&field.name))

@@ -5,8 +5,10 @@ use quote::ToTokens;
 use syn::visit::{self, Visit};
 use syn::{Generics, Lifetime, Type, TypePath, parse_quote};
 
-use crate::model::codec::{Codec, Layer, Leaf};
-use crate::model::mentions::Place;
+use super::facts::Facts;
+use super::scope::Side;
+use crate::model::codec::{Codec, Layer, Leaf, Prefix};
+use crate::model::place::Place;
 use crate::model::{Container, types};
 
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -19,6 +21,7 @@ pub enum Derive {
 
 pub struct Header<'c> {
     container: &'c Container,
+    derive: Derive,
     generics: Generics,
     /// The lifetime of the input.
     pub input: Lifetime,
@@ -54,7 +57,7 @@ impl<'c> Header<'c> {
                 ]);
             }
         }
-        let mut header = Self { container, generics, input, context };
+        let mut header = Self { container, derive, generics, input, context };
         header.add_bounds(derive);
         header
     }
@@ -65,6 +68,40 @@ impl<'c> Header<'c> {
         let (name, (_, arguments, _)) =
             (&self.container.name, self.container.generics.split_for_impl());
         code!(#[automatically_derived] impl #params #the_trait for #name #arguments #bounds)
+    }
+
+    /// The same for a trait that asks nothing of the type's parameters but what it can find there.
+    pub fn implement_for_any_input(&self, the_trait: TokenStream) -> TokenStream {
+        let (name, (params, arguments, bounds)) =
+            (&self.container.name, self.container.generics.split_for_impl());
+        code!(#[automatically_derived] impl #params #the_trait for #name #arguments #bounds)
+    }
+
+    /// Statements for a constant, which refuse a type parameter that an attribute would misread.
+    pub fn check_params(&self) -> TokenStream {
+        let codecs = self
+            .container
+            .bodies()
+            .into_iter()
+            .flat_map(|body| &body.fields)
+            .filter_map(|field| field.codec());
+        let targets = codecs.filter(|codec| {
+            let is_unsure = |layer: &Layer| {
+                !matches!(layer, Layer::When { .. })
+                    && layer.holder().is_some_and(|holder| !holder.is_option)
+            };
+            let is_whole = !codec
+                .layers
+                .iter()
+                .any(|layer| matches!(layer, Layer::List { .. } | Layer::Convert { .. }));
+            types::is_param(&codec.leaf_type, &self.container.generics)
+                && is_whole
+                && matches!(codec.leaf, Leaf::Plain { .. })
+                && codec.layers.iter().any(is_unsure)
+        });
+        let side = if self.derive == Derive::Encode { Side::Write } else { Side::Read };
+        let targets = targets.map(|codec| Facts { codec, side, asks_items: false }.leaf());
+        code!(#(__p::require_not_optional(#targets);)*)
     }
 
     fn add_bounds(&mut self, derive: Derive) {
@@ -84,6 +121,7 @@ impl<'c> Header<'c> {
                 .flat_map(|body| &body.fields)
                 .filter_map(|field| field.codec())
             {
+                predicates.extend(self.layer_bounds(codec));
                 let Some(bound) = self.bound(codec, derive) else { continue };
                 let mut params = Params { generics: &self.container.generics, found: Vec::new() };
                 params.visit_type(&codec.leaf_type);
@@ -93,6 +131,60 @@ impl<'c> Header<'c> {
         self.generics.make_where_clause().predicates.extend(predicates);
     }
 
+    /// What the layers of `codec` ask of the type parameters that they hold.
+    fn layer_bounds(&self, codec: &Codec) -> Vec<syn::WherePredicate> {
+        let (mut bounds, generics) = (Vec::new(), &self.container.generics);
+        let mut ask = |ty: &Type, bound: TokenStream| {
+            let mut params = Params { generics, found: Vec::new() };
+            params.visit_type(ty);
+            bounds.extend((!params.found.is_empty()).then(|| parse_quote!(#ty: #bound)));
+        };
+        for layer in codec.layers.iter().filter(|_| self.derive != Derive::Describe) {
+            match layer {
+                Layer::When { holder, default, .. } if !holder.is_option => {
+                    let default = default.is_none().then(|| code!(+ __p::Default));
+                    let own = match self.derive {
+                        Derive::Decode => code!(__p::Clone),
+                        Derive::Encode => code!(__p::PartialEq),
+                        _ => code!(__p::Clone + __p::PartialEq),
+                    };
+                    ask(&holder.ty, code!(#own #default));
+                }
+                Layer::LenPrefix(Prefix::Word(word))
+                | Layer::Pointer { prefix: Prefix::Word(word), .. }
+                | Layer::List {
+                    extent:
+                        crate::model::codec::Extent::CountPrefix { prefix: Prefix::Word(word), .. },
+                    ..
+                } => {
+                    ask(&parse_quote!(#word), code!(__p::PrefixWord));
+                }
+                _ => {}
+            }
+            if let Layer::List { ty, item, .. } = layer
+                && let Some(keyed) = types::keyed(ty)
+            {
+                let is_written = self.derive != Derive::Decode;
+                ask(
+                    keyed.key,
+                    if keyed.is_sorted {
+                        code!(::core::cmp::Ord)
+                    } else {
+                        code!(::core::hash::Hash + ::core::cmp::Eq)
+                    },
+                );
+                let mut params = Params { generics, found: Vec::new() };
+                params.visit_type(item);
+                params
+                    .found
+                    .into_iter()
+                    .filter(|_| is_written)
+                    .for_each(|param| ask(&Type::Path(param), code!(__p::Clone)));
+            }
+        }
+        bounds
+    }
+
     /// What `codec` asks of the type parameters in its leaf.
     fn bound(&self, codec: &Codec, derive: Derive) -> Option<TokenStream> {
         let context = match &codec.leaf {
@@ -100,10 +192,14 @@ impl<'c> Header<'c> {
                 return Some(code!(__formats::Integer));
             }
             Leaf::With(_) | Leaf::Text(_) => return None,
-            Leaf::Plain { .. } | Leaf::Untagged { .. } if derive == Derive::Describe => {
+            Leaf::Plain { .. } | Leaf::Present { .. } | Leaf::Untagged { .. }
+                if derive == Derive::Describe =>
+            {
                 return Some(code!(__formats::Describe));
             }
-            Leaf::Plain { context } | Leaf::Untagged { context, .. } => match context {
+            Leaf::Plain { context }
+            | Leaf::Present { context }
+            | Leaf::Untagged { context, .. } => match context {
                 // Only a context that is passed straight on has a type that the macro knows.
                 Some(expr) if matches!(types::bare(&codec.leaf_type), Type::Path(path) if path.path.get_ident().is_some()) =>
                 {

@@ -55,7 +55,12 @@ pub fn into_owned(input: &DeriveInput) -> syn::Result<TokenStream> {
     };
     // Mistakes in the other attributes are for the other derives to report.
     Ok(super::enclose(
-        &take_crate(&mut Attrs::parse(&input.attrs, Owner::Type, &Mistakes::default())),
+        &take_crate(&mut Attrs::parse(
+            &input.attrs,
+            Owner::Type,
+            &input.generics,
+            &Mistakes::default(),
+        )),
         item,
     ))
 }

@@ -1,18 +1,32 @@
 //! The names that expressions can use, bound the same way in every direction.
 
-use proc_macro2::{Ident, Span, TokenStream};
-use syn::{Expr, Type};
+use std::cell::Cell;
 
+use proc_macro2::{Ident, Span, TokenStream};
+use syn::Expr;
+
+use super::guard::guard;
 use crate::attr::Param;
 use crate::model::body::Body;
-use crate::model::field::{Field, Role};
-use crate::model::mentions::mentions;
+use crate::model::mentions::free_uses;
 use crate::model::types;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {
     Read,
     Write,
+    Generate,
+}
+
+/// Where a writer has the value of a field.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Home {
+    /// It has not been computed.
+    Nowhere,
+    Stored,
+    Variable,
+    /// In a variable that is the stored value until something changes it.
+    Working,
 }
 
 #[derive(Clone, Copy)]
@@ -20,6 +34,8 @@ pub struct Scope<'c> {
     pub side: Side,
     pub context: &'c [Param],
     pub body: Option<&'c Body>,
+    /// Unless every field has a variable.
+    pub homes: Option<&'c [Cell<Home>]>,
 }
 
 /// A variable of the macro's own, one for each field.
@@ -29,7 +45,7 @@ pub fn numbered(name: &str, index: usize) -> Ident {
 
 impl<'c> Scope<'c> {
     pub fn new(side: Side, context: &'c [Param]) -> Self {
-        Self { side, context, body: None }
+        Self { side, context, body: None, homes: None }
     }
 
     pub fn of(self, body: &'c Body) -> Self {
@@ -38,27 +54,41 @@ impl<'c> Scope<'c> {
 
     /// `__reader` or `__writer`.
     pub fn cursor(self) -> TokenStream {
-        if self.side == Side::Read { code!(__reader) } else { code!(__writer) }
+        if self.side == Side::Write { code!(__writer) } else { code!(__reader) }
     }
 
-    pub fn fields(self) -> &'c [Field] {
-        self.body.map_or(&[], |body| &body.fields)
+    /// The offset for an error.
+    pub fn here(self) -> TokenStream {
+        if self.side == Side::Write { code!(__writer.here()) } else { code!(__reader.offset()) }
     }
 
-    /// Whether the field has a variable of its own, rather than a reference into the value.
-    pub fn owns(self, index: usize) -> bool {
-        let field = &self.fields()[index];
-        let computed = field.derivation().is_some() || matches!(field.role, Role::Position);
-        self.side == Side::Read
-            || field.member.is_none()
-            || computed
-            || self.body.is_some_and(|body| body.is_linked(index))
+    /// Code that fails because an expression of the field `label` would have panicked.
+    pub fn fault(self, label: &str) -> TokenStream {
+        let here = self.here();
+        match self.side {
+            Side::Generate => code!(return __p::None),
+            _ => code!(return __p::Err(__p::within(__p::fault(#here), #label))),
+        }
+    }
+
+    pub fn home(self, index: usize) -> Home {
+        self.homes.map_or(Home::Variable, |homes| homes[index].get())
     }
 
     /// The field's current value, as a place.
     pub fn place(self, index: usize) -> TokenStream {
         let (own, stored) = (numbered("field", index), numbered("stored", index));
-        if self.owns(index) { code!(#own) } else { code!((*#stored)) }
+        match self.home(index) {
+            Home::Variable | Home::Nowhere => code!(#own),
+            Home::Working => code!((*#own)),
+            Home::Stored => code!((*#stored)),
+        }
+    }
+
+    /// The value of `expr`, which sees the first `visible` fields, or else `escape`.
+    pub fn evaluate(self, expr: &Expr, visible: usize, escape: TokenStream) -> TokenStream {
+        let value = self.with([expr], visible, guard(expr, &escape).code);
+        code!((#value))
     }
 
     /// `code`, in a block that binds what `exprs` mention of the first `visible` fields and the context.
@@ -68,18 +98,19 @@ impl<'c> Scope<'c> {
         visible: usize,
         code: TokenStream,
     ) -> TokenStream {
-        let exprs = exprs.into_iter();
-        let bindings: Vec<TokenStream> = mentions(code!(#(#exprs;)*))
-            .iter()
-            .filter_map(|name| self.bind(name, visible))
-            .collect();
+        // Names that are spelled alike may come from different macros, and then cannot see each other.
+        let names = exprs.into_iter().flat_map(free_uses).map(|used| used.root);
+        let bindings: Vec<TokenStream> =
+            names.filter_map(|name| self.bind(&name, visible)).collect();
         if bindings.is_empty() { code } else { code!({ #(#bindings)* #code }) }
     }
 
     fn bind(self, name: &Ident, visible: usize) -> Option<TokenStream> {
-        if let Some(index) =
-            self.fields().iter().take(visible).position(|field| field.name == *name && name != "_")
-        {
+        let field = self
+            .body
+            .and_then(|body| body.find(name))
+            .filter(|index| *index < visible && self.home(*index) != Home::Nowhere);
+        if let Some(index) = field {
             let place = self.place(index);
             return Some(code!(let #name = __p::View(&#place).get();));
         }
@@ -87,29 +118,9 @@ impl<'c> Scope<'c> {
         let member = syn::Index::from(index);
         let place =
             if self.context.len() == 1 { code!((*__context)) } else { code!(__context.#member) };
-        Some(match is_mutable(&self.context[index]) {
+        Some(match types::is_mutable(&self.context[index].ty) {
             true => code!(let #name = &mut *#place;),
             false => code!(let #name = __p::View(&#place).get();),
         })
     }
-
-    /// Whether evaluating `exprs` and using the result could change anything.
-    pub fn has_effects(self, exprs: &[&Expr]) -> bool {
-        let mutable = |name: &Ident| {
-            name == "mut"
-                || self.context.iter().any(|param| param.name == *name && is_mutable(param))
-        };
-        fn any_name(tokens: TokenStream, test: &impl Fn(&Ident) -> bool) -> bool {
-            tokens.into_iter().any(|token| match token {
-                proc_macro2::TokenTree::Ident(name) => test(&name),
-                proc_macro2::TokenTree::Group(group) => any_name(group.stream(), test),
-                _ => false,
-            })
-        }
-        any_name(code!(#(#exprs)*), &mutable)
-    }
-}
-
-fn is_mutable(param: &Param) -> bool {
-    matches!(types::bare(&param.ty), Type::Reference(reference) if reference.mutability.is_some())
 }

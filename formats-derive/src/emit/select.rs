@@ -32,7 +32,7 @@ pub fn select(
         let condition = variant
             .condition
             .as_ref()
-            .map(|condition| scope.with([condition], 0, code!((#condition))));
+            .map(|condition| scope.evaluate(condition, 0, scope.fault("")));
         let marker = variant
             .marker
             .as_ref()

@@ -2,11 +2,14 @@
 
 use syn::{Expr, Fields, RangeLimits};
 
-use super::codec::{Direction, Orders, Prefix, Step};
+use super::codec::{Direction, Extent, Layer, Orders, Prefix, Step};
 use super::field::{self, Assert, Derivation, Field, Role};
-use super::mentions::free_names;
+use super::formula::Formula;
+use super::link::{self, Link, Relation, Site};
+use super::mentions::{Part, Use, free_names, free_uses};
+use super::place::Place;
 use super::resolve::{self, STEPS};
-use super::{link, types};
+use super::{checks, types};
 use crate::attr::{Attr, Attrs, Key, Owner, Param};
 use crate::mistakes::Mistakes;
 
@@ -26,12 +29,18 @@ pub struct Body {
     pub frame: Frame,
     pub fields: Vec<Field>,
     pub asserts: Vec<Assert>,
+    pub links: Vec<Link>,
 }
 
 impl Frame {
     /// Whether it puts nothing around the fields.
     pub fn is_bare(&self) -> bool {
-        let scopes = self.orders.is_stated() || self.direction.is_some() || self.origin;
+        self.is_flat() && !self.orders.is_stated()
+    }
+
+    /// Whether it states constant orders, and nothing else.
+    pub fn is_flat(&self) -> bool {
+        let scopes = self.orders.chosen().is_some() || self.direction.is_some() || self.origin;
         !scopes && self.before.is_empty() && self.after.is_empty() && self.len_prefix.is_none()
     }
 
@@ -55,7 +64,7 @@ impl Frame {
 impl Body {
     /// Takes from `attrs` all that concerns the fields.
     pub fn take(attrs: &mut Attrs, declared: &Fields, context: &[Param], holds_tag: bool) -> Self {
-        let (mistakes, known_mistakes) = (attrs.mistakes, attrs.mistakes.count());
+        let mistakes = attrs.mistakes;
         // Steps join the fields, where they can mention them, unless a length or a tag must come between.
         let inline = !attrs.has(&[Key::LenPrefix]);
         let before = attrs
@@ -68,26 +77,133 @@ impl Body {
                 &mut fields,
                 field,
                 member,
-                Attrs::parse(&field.attrs, Owner::Field, mistakes),
+                Attrs::parse(&field.attrs, Owner::Field, attrs.generics, mistakes),
                 holds_tag,
             );
         }
         Field::interpose(&mut fields, after.iter().flat_map(Attr::nested).collect(), attrs, false);
-        link::link(&mut fields);
+        Self::new(Frame::take(attrs), fields, Assert::take_all(attrs), context, mistakes)
+    }
+
+    pub fn new(
+        mut frame: Frame,
+        mut fields: Vec<Field>,
+        asserts: Vec<Assert>,
+        context: &[Param],
+        mistakes: &Mistakes,
+    ) -> Self {
         for index in 0..fields.len() {
             resolve_coverage(&mut fields, index, mistakes);
+            resolve_names(&mut fields, index, context);
         }
-        let body = Self { frame: Frame::take(attrs), fields, asserts: Assert::take_all(attrs) };
-        body.check_names(context, mistakes);
-        if mistakes.count() == known_mistakes {
-            body.check_wire_fields(mistakes);
+        let links = link::link(&fields);
+        for link in links.iter().filter(|link| matches!(link.relation, Relation::Len { .. })) {
+            give_room(&mut fields[link.subject], link.layer);
         }
+        frame.len_prefix.iter_mut().for_each(|prefix| {
+            prefix.resolve(|name| context.iter().any(|param| param.name == *name))
+        });
+        let body = Self { frame, fields, asserts, links };
+        checks::check(&body, context, mistakes);
         body
     }
 
     /// Whether the writer computes the field at `index`, or a part of it, from a relation.
     pub fn is_linked(&self, index: usize) -> bool {
-        self.fields.iter().flat_map(|field| &field.links).any(|link| link.source == index)
+        self.links.iter().any(|link| link.source == index)
+    }
+
+    pub fn link_at(&self, site: Site) -> Option<(usize, &Link)> {
+        self.links.iter().enumerate().find(|(_, link)| link.site() == site)
+    }
+
+    /// Whether the writer finds the whole value of the field at `index` for itself.
+    pub fn is_computed(&self, index: usize) -> bool {
+        let field = &self.fields[index];
+        let is_used = || !self.uses_of(index).is_empty();
+        match &field.role {
+            Role::Position => true,
+            Role::Skip(value) => (value.is_some() || field.member.is_none()) && is_used(),
+            Role::Data { derivation: Some(_), .. } => true,
+            Role::Data { codec, .. } => {
+                field.is_peeked() && !codec.has_target() && !self.is_linked(index) && is_used()
+            }
+            Role::Tag => false,
+        }
+    }
+
+    /// Whether expressions look into the field at `index`, where its own writer may change things.
+    pub fn is_corrected(&self, index: usize) -> bool {
+        let field = &self.fields[index];
+        let is_own =
+            field.codec().is_some_and(|codec| codec.leaf.is_own() && !codec.is_converted());
+        let is_seen =
+            || self.uses_of(index).iter().any(|used| used.path.last() != Some(&Part::Len));
+        field.member.is_some()
+            && field.is_free()
+            && is_own
+            && !field.is_peeked()
+            && !types::is_flat(&field.ty)
+            && is_seen()
+    }
+
+    /// Whether `link` is into a table that only the wire has.
+    pub fn grows(&self, link: &Link) -> bool {
+        link.place.entry.is_some() && self.fields[link.source].member.is_none()
+    }
+
+    /// Whether what `link` is about can be got from the value of its subject, without writing it.
+    pub fn is_in_sight(&self, link: &Link) -> bool {
+        let hides = |layer: &Layer| match layer {
+            Layer::When { holder, .. } => !holder.is_option,
+            _ => matches!(layer, Layer::Convert { .. } | Layer::List { .. }),
+        };
+        self.fields[link.subject]
+            .codec()
+            .is_some_and(|codec| !codec.layers[..link.layer].iter().any(hides))
+    }
+
+    /// Whether anything but its own relation needs the value of the offset that `link` computes.
+    pub fn is_observed(&self, link: &Link) -> bool {
+        let (place, codec) = (link.place.as_use(), self.fields[link.subject].codec());
+        let own = [Some(link), self.null_of(link)]
+            .into_iter()
+            .flatten()
+            .filter_map(|own| codec?.relation(own.layer));
+        let count = |uses: Vec<Use>| uses.iter().filter(|used| used.overlaps(&place)).count();
+        count(self.uses_of(link.source)) > count(own.flat_map(free_uses).collect())
+    }
+
+    /// The link that makes the offset of `link` zero where its target is absent.
+    pub fn null_of(&self, link: &Link) -> Option<&Link> {
+        let is_beside = |other: &&Link| {
+            other.subject == link.subject && other.place.label() == link.place.label()
+        };
+        self.links.iter().filter(is_beside).find(|other| matches!(other.relation, Relation::Null))
+    }
+
+    pub fn holds_tag(&self) -> bool {
+        self.fields.first().is_some_and(|field| matches!(field.role, Role::Tag))
+    }
+
+    /// What the expressions of the fields and of the whole use of the field at `index`.
+    pub fn uses_of(&self, index: usize) -> Vec<Use> {
+        let own = self.asserts.iter().flat_map(Assert::exprs).chain(self.frame.orders.chosen());
+        let exprs = self.fields.iter().flat_map(Field::exprs).chain(own);
+        exprs
+            .flat_map(free_uses)
+            .filter(|used| used.root == self.fields[index].name && used.root != "_")
+            .collect()
+    }
+
+    /// The index of the field called `name`.
+    pub fn find(&self, name: &syn::Ident) -> Option<usize> {
+        self.fields.iter().position(|field| field.name == *name && name != "_")
+    }
+
+    /// The field after which `expr`, a check of the field at `index`, can be evaluated.
+    pub fn due(&self, index: usize, expr: &Expr) -> usize {
+        self.last_mentioned(expr).unwrap_or(index).max(index)
     }
 
     /// The index of the last field that `expr` mentions.
@@ -95,53 +211,51 @@ impl Body {
         let names = free_names(expr);
         self.fields.iter().rposition(|field| names.contains(&field.name))
     }
+}
 
-    fn check_names(&self, context: &[Param], mistakes: &Mistakes) {
-        for (index, field) in self.fields.iter().enumerate() {
-            let taken = self.fields[..index].iter().any(|earlier| earlier.name == field.name);
-            if field.name != "_" && field.member.is_none() && taken {
-                mistakes
-                    .at(&field.name, format!("there is already a field called `{}`", field.name));
+/// Finds out what the names in a field's attributes stand for, given the earlier fields.
+fn resolve_names(fields: &mut [Field], index: usize, context: &[Param]) {
+    let (earlier, [field, ..]) = fields.split_at_mut(index) else { return };
+    let Role::Data { codec, .. } = &mut field.role else { return };
+    let field_called = |name: &syn::Ident| earlier.iter().find(|field| field.name == *name);
+    let is_variable = |name: &syn::Ident| {
+        field_called(name).is_some() || context.iter().any(|param| param.name == *name)
+    };
+    for layer in &mut codec.layers {
+        match layer {
+            // In `base + offset` it is the offset that is zero: a field on the wire, and the last of several.
+            Layer::UnlessNull { offset, .. } => {
+                let rank = |operand: &&Expr| {
+                    let root = Place::of(operand).map(|place| place.root).filter(is_variable)?;
+                    Some(field_called(&root).map(|field| field.codec().is_some()))
+                };
+                let formula = Formula::new(offset.clone());
+                let likeliest = formula
+                    .operands()
+                    .into_iter()
+                    .filter(|operand| rank(operand).is_some())
+                    .max_by_key(rank);
+                *offset = likeliest.unwrap_or(&formula.expr).clone();
             }
-            let exprs = match &field.role {
-                Role::Data { codec, .. } => codec.exprs(0),
-                Role::Skip(value) => value.as_deref().into_iter().collect(),
-                Role::Tag | Role::Position => Vec::new(),
-            };
-            for name in exprs.into_iter().flat_map(free_names) {
-                let known = name == "_"
-                    || name == "index"
-                    || context.iter().any(|param| param.name == name);
-                let later = self
-                    .fields
-                    .iter()
-                    .position(|other| other.name == name)
-                    .is_some_and(|other| other >= index);
-                if later && !known {
-                    mistakes.at(&name, format!("`{name}` has not been read yet: only earlier fields can say how to read this one"));
-                } else if name == "self" {
-                    mistakes.at(&name, "name the field without `self.`");
-                }
+            Layer::LenPrefix(prefix)
+            | Layer::Pointer { prefix, .. }
+            | Layer::List { extent: Extent::CountPrefix { prefix, .. }, .. } => {
+                prefix.resolve(is_variable);
             }
+            _ => {}
         }
     }
+}
 
-    /// A field that only the wire has must get its value from somewhere.
-    fn check_wire_fields(&self, mistakes: &Mistakes) {
-        for (index, field) in self.fields.iter().enumerate() {
-            if field.is_free()
-                && !field.is_peeked()
-                && field.member.is_none()
-                && !field.name.to_string().starts_with('_')
-                && !self.is_linked(index)
-            {
-                let name = &field.name;
-                let advice = format!(
-                    "make it the one unknown of a later field's `len`, `count`, `tag`, `when` or `at` (a call or `context` hides it), give it a `value`, or call it `_{name}` to write its default"
-                );
-                mistakes.at(name, format!("nothing computes `{name}` for writing: {advice}"));
-            }
-        }
+/// A length that grows with the text always has room for the terminator.
+fn give_room(field: &mut Field, len: usize) {
+    let Role::Data { codec, .. } = &mut field.role else { return };
+    let is_list = |layer: &Layer| matches!(layer, Layer::List { .. });
+    if !codec.layers[..len].iter().any(is_list)
+        && let Some(Layer::List { extent: Extent::Terminator { room, .. }, .. }) =
+            codec.layers.iter_mut().find(|layer| is_list(layer))
+    {
+        *room = None;
     }
 }
 
@@ -170,6 +284,7 @@ fn resolve_coverage(fields: &mut [Field], index: usize, mistakes: &Mistakes) {
     if let Role::Data { derivation: Some(Derivation::Checksum { over, .. }), .. } =
         &mut fields[index].role
     {
+        over.named = over.written.as_ref().is_some_and(|written| !free_names(written).is_empty());
         over.fields = covered;
     }
 }

@@ -10,6 +10,19 @@ pub struct Codec {
     pub leaf: Leaf,
     /// The type that the leaf reads, or `_` for the items of a list that hides them.
     pub leaf_type: Type,
+    pub spread: Option<Spread>,
+}
+
+/// Code for a value that stands for a type, which the compiler can be asked about.
+pub type Probe = proc_macro2::TokenStream;
+
+/// The type that a layer of presence is around.
+#[derive(Clone)]
+pub struct Holder {
+    pub ty: Type,
+    pub probe: Probe,
+    /// Whether it is plain to see that it is an `Option`.
+    pub is_option: bool,
 }
 
 #[derive(Clone)]
@@ -17,14 +30,18 @@ pub enum Layer {
     Peek,
     Ordered(Orders),
     Turned(Direction),
-    /// `when` on an `Option`.
-    When(Expr),
-    WhenOr {
+    When {
         condition: Expr,
         default: Option<Expr>,
+        holder: Holder,
     },
     Marker(Expr),
-    IfAnyLeft,
+    IfAnyLeft(Holder),
+    /// On an `Option` with `at`: absent where this, the offset, is zero.
+    UnlessNull {
+        offset: Expr,
+        holder: Holder,
+    },
     Before(Step),
     After(Step),
     At {
@@ -34,23 +51,25 @@ pub enum Layer {
     Pointer {
         prefix: Prefix,
         placement: Placement,
-        nullable: bool,
+        nullable: Option<Holder>,
     },
     Len {
         len: Formula,
         fill: Option<Expr>,
     },
     LenPrefix(Prefix),
-    Padded,
+    /// With the fill that a list inside stops before, unless that says where it ends.
+    Padded(Option<Expr>),
     Origin,
     Convert {
-        from: Type,
+        from: Probe,
         wire: Type,
         functions: Option<Box<Functions>>,
     },
     List {
         ty: Type,
         item: Type,
+        unit: Probe,
         extent: Extent,
     },
     /// What follows is made anew for each item, from its index.
@@ -59,13 +78,29 @@ pub enum Layer {
 
 #[derive(Clone)]
 pub enum Leaf {
-    Plain { context: Option<Expr> },
-    Untagged { tag: Expr, context: Option<Expr> },
+    Plain {
+        context: Option<Expr>,
+    },
+    /// A type parameter under `when`, which may be an `Option`.
+    Present {
+        context: Option<Expr>,
+    },
+    Untagged {
+        tag: Expr,
+        context: Option<Expr>,
+    },
     Bits(Formula),
     Bytes(Formula),
     Vbr(Formula),
     With(Expr),
     Text(Expr),
+}
+
+/// A leaf's type that may be a list, whose items the leaf is then for.
+#[derive(Clone)]
+pub struct Spread {
+    pub probe: Probe,
+    pub fill: Option<Expr>,
 }
 
 #[derive(Clone)]
@@ -79,13 +114,21 @@ pub enum Extent {
     },
     BitLen(Formula),
     Terminator {
-        constant: Expr,
+        constant: Terminal,
         room: Option<Formula>,
     },
     Until(Expr),
     StopBefore(Expr),
-    Trimmed(Expr),
+    /// Where its type or its region does, or with a fill where only that is left.
+    Natural(Option<Expr>),
     ToEnd,
+}
+
+#[derive(Clone)]
+pub enum Terminal {
+    Constant(Expr),
+    /// A number that takes its width from the items.
+    Numeral(i128),
 }
 
 #[derive(Clone)]
@@ -97,8 +140,10 @@ pub enum Step {
 
 #[derive(Clone)]
 pub enum Prefix {
-    Word { ty: Expr, bits: u64 },
+    Word(Expr),
     Coded(Expr),
+    /// A path that may name either.
+    Named(Expr),
 }
 
 #[derive(Clone)]
@@ -152,6 +197,13 @@ impl Orders {
     }
 }
 
+impl Extent {
+    /// Whether nothing is written after the last item.
+    pub fn ends_with_its_items(&self) -> bool {
+        matches!(self, Self::Whole(_) | Self::Count(_) | Self::CountPrefix { .. })
+    }
+}
+
 impl Step {
     pub fn exprs(&self) -> Vec<&Expr> {
         match self {
@@ -164,8 +216,17 @@ impl Step {
 }
 
 impl Prefix {
+    /// A variable is a value, and cannot be imported to find that out.
+    pub fn resolve(&mut self, is_variable: impl Fn(&syn::Ident) -> bool) {
+        if let Self::Named(expr @ Expr::Path(path)) = &*self
+            && path.path.get_ident().is_some_and(is_variable)
+        {
+            *self = Self::Coded(expr.clone());
+        }
+    }
+
     pub fn expr(&self) -> &Expr {
-        let (Self::Word { ty: expr, .. } | Self::Coded(expr)) = self;
+        let (Self::Word(expr) | Self::Coded(expr) | Self::Named(expr)) = self;
         expr
     }
 }
@@ -177,64 +238,159 @@ impl Placement {
 }
 
 impl Layer {
-    /// Whether what is inside is an `Option`'s contents.
-    pub fn is_optional(&self) -> bool {
-        matches!(
-            self,
-            Self::When(_)
-                | Self::Marker(_)
-                | Self::IfAnyLeft
-                | Self::Pointer { nullable: true, .. }
-        )
+    /// The type around what may be absent, for a layer of presence.
+    pub fn holder(&self) -> Option<&Holder> {
+        match self {
+            Self::When { holder, .. }
+            | Self::IfAnyLeft(holder)
+            | Self::UnlessNull { holder, .. } => Some(holder),
+            Self::Pointer { nullable, .. } => nullable.as_ref(),
+            _ => None,
+        }
     }
 
-    fn exprs(&self) -> Vec<&Expr> {
+    /// Whether it is plain to see that what is inside is an `Option`'s contents.
+    pub fn is_optional(&self) -> bool {
+        matches!(self, Self::Marker(_)) || self.holder().is_some_and(|holder| holder.is_option)
+    }
+
+    pub fn is_target(&self) -> bool {
+        matches!(self, Self::At { .. } | Self::Pointer { .. })
+    }
+
+    /// The expression that states a relation, if it has one.
+    pub fn relation(&self) -> Option<&Expr> {
+        match self {
+            Self::When { condition: expr, .. } | Self::UnlessNull { offset: expr, .. } => {
+                Some(expr)
+            }
+            Self::At { position: formula, .. }
+            | Self::Len { len: formula, .. }
+            | Self::List { extent: Extent::Count(formula) | Extent::BitLen(formula), .. } => {
+                Some(&formula.expr)
+            }
+            _ => None,
+        }
+    }
+
+    /// Its other expressions.
+    pub fn details(&self) -> Vec<&Expr> {
         match self {
             Self::Peek
             | Self::Turned(_)
-            | Self::IfAnyLeft
-            | Self::Padded
+            | Self::IfAnyLeft(_)
+            | Self::UnlessNull { .. }
             | Self::Origin
             | Self::Indexed(_) => Vec::new(),
             Self::Ordered(orders) => orders.chosen().into_iter().collect(),
-            Self::When(expr) | Self::Marker(expr) => vec![expr],
-            Self::WhenOr { condition, default } => [condition].into_iter().chain(default).collect(),
+            Self::Marker(expr) => vec![expr],
+            Self::When { default: expr, .. }
+            | Self::Len { fill: expr, .. }
+            | Self::Padded(expr) => expr.iter().collect(),
             Self::Before(step) | Self::After(step) => step.exprs(),
-            Self::At { position, placement } => placement.exprs().chain([&position.expr]).collect(),
+            Self::At { placement, .. } => placement.exprs().collect(),
             Self::Pointer { prefix, placement, .. } => {
                 placement.exprs().chain([prefix.expr()]).collect()
             }
-            Self::Len { len, fill } => [&len.expr].into_iter().chain(fill).collect(),
-            Self::LenPrefix(prefix)
-            | Self::List { extent: Extent::CountPrefix { prefix, .. }, .. } => vec![prefix.expr()],
+            Self::LenPrefix(prefix) => vec![prefix.expr()],
             Self::Convert { functions, .. } => {
                 functions.iter().flat_map(|pair| pair.read.iter().chain(&pair.write)).collect()
             }
-            Self::List { extent: Extent::Count(amount) | Extent::BitLen(amount), .. } => {
-                vec![&amount.expr]
-            }
-            Self::List { extent: Extent::Terminator { constant, room }, .. } => {
-                [constant].into_iter().chain(room.iter().map(|room| &room.expr)).collect()
-            }
-            Self::List {
-                extent: Extent::Until(expr) | Extent::StopBefore(expr) | Extent::Trimmed(expr),
-                ..
-            } => vec![expr],
-            Self::List { extent: Extent::Whole(_) | Extent::ToEnd, .. } => Vec::new(),
+            Self::List { extent, .. } => match extent {
+                Extent::CountPrefix { prefix, .. } => vec![prefix.expr()],
+                Extent::Terminator { constant, room } => {
+                    let constant = if let Terminal::Constant(constant) = constant {
+                        Some(constant)
+                    } else {
+                        None
+                    };
+                    constant.into_iter().chain(room.iter().map(|room| &room.expr)).collect()
+                }
+                Extent::Until(expr) | Extent::StopBefore(expr) => vec![expr],
+                Extent::Natural(fill) => fill.iter().collect(),
+                Extent::Whole(_) | Extent::Count(_) | Extent::BitLen(_) | Extent::ToEnd => {
+                    Vec::new()
+                }
+            },
         }
     }
 }
 
+impl Leaf {
+    pub fn context(&self) -> Option<&Expr> {
+        match self {
+            Self::Plain { context }
+            | Self::Present { context }
+            | Self::Untagged { context, .. } => context.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// Whether the type's own codec does the work.
+    pub fn is_own(&self) -> bool {
+        matches!(self, Self::Plain { .. } | Self::Present { .. } | Self::Untagged { .. })
+    }
+}
+
 impl Codec {
-    /// The expressions in the layers from `first` inward, and in the leaf.
-    pub fn exprs(&self, first: usize) -> Vec<&Expr> {
-        let mut exprs: Vec<&Expr> = self.layers[first..].iter().flat_map(Layer::exprs).collect();
+    pub fn exprs(&self) -> Vec<&Expr> {
+        self.exprs_but(|_| false)
+    }
+
+    /// Its expressions, without the relations of some layers. The leaf's number follows the last.
+    pub fn exprs_but(&self, left_out: impl Fn(usize) -> bool) -> Vec<&Expr> {
+        let mut exprs = Vec::new();
+        for (index, layer) in self.layers.iter().enumerate() {
+            exprs.extend(
+                layer.relation().filter(|_| !left_out(index)).into_iter().chain(layer.details()),
+            );
+        }
+        exprs.extend(
+            self.leaf
+                .context()
+                .into_iter()
+                .chain(self.spread.iter().flat_map(|spread| &spread.fill)),
+        );
         match &self.leaf {
-            Leaf::Plain { context } => exprs.extend(context),
-            Leaf::Untagged { tag, context } => exprs.extend([tag].into_iter().chain(context)),
+            Leaf::Untagged { tag, .. } if !left_out(self.layers.len()) => exprs.push(tag),
             Leaf::Bits(width) | Leaf::Bytes(width) | Leaf::Vbr(width) => exprs.push(&width.expr),
             Leaf::With(codec) | Leaf::Text(codec) => exprs.push(codec),
+            _ => {}
         }
         exprs
+    }
+
+    /// The condition without which the field is absent.
+    pub fn condition(&self) -> Option<&Expr> {
+        let mut outer = self.layers.iter().take_while(|layer| !matches!(layer, Layer::List { .. }));
+        outer.find_map(|layer| {
+            if let Layer::When { condition, .. } = layer { Some(condition) } else { None }
+        })
+    }
+
+    /// The expression that states a relation at a layer, or after the last at the leaf.
+    pub fn relation(&self, layer: usize) -> Option<&Expr> {
+        match (self.layers.get(layer), &self.leaf) {
+            (Some(layer), _) => layer.relation(),
+            (None, Leaf::Untagged { tag, .. }) => Some(tag),
+            (None, _) => None,
+        }
+    }
+
+    /// The name of the item's index, if the relation at `layer` uses that.
+    pub fn index_at(&self, layer: usize) -> Option<&proc_macro2::Ident> {
+        let name = self.layers[..layer]
+            .iter()
+            .rev()
+            .find_map(|outer| if let Layer::Indexed(name) = outer { Some(name) } else { None })?;
+        super::mentions::mentions(self.relation(layer)?).contains(name).then_some(name)
+    }
+
+    pub fn is_converted(&self) -> bool {
+        self.layers.iter().any(|layer| matches!(layer, Layer::Convert { .. }))
+    }
+
+    pub fn has_target(&self) -> bool {
+        self.layers.iter().any(Layer::is_target)
     }
 }

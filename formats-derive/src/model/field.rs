@@ -6,8 +6,7 @@ use syn::spanned::Spanned;
 use syn::{Expr, Member, Type, parse_quote};
 
 use super::codec::{Codec, Layer, Leaf};
-use super::link::Link;
-use super::mentions::Place;
+use super::place::Place;
 use super::resolve::{self, STEPS};
 use crate::attr::{Argument, Attr, Attrs, Key};
 
@@ -21,8 +20,6 @@ pub struct Field {
     pub ty: Type,
     pub role: Role,
     pub asserts: Vec<Assert>,
-    /// The earlier fields that are computed from this one.
-    pub links: Vec<Link>,
     pub generate: Option<Expr>,
     pub about: About,
 }
@@ -49,6 +46,8 @@ pub struct Over {
     pub written: Option<Expr>,
     /// Their indices, once the whole list is known.
     pub fields: std::ops::RangeInclusive<usize>,
+    /// Whether they are named, and so stand for their targets too, and for the tag that one may hold.
+    pub named: bool,
 }
 
 pub struct Assert {
@@ -83,6 +82,10 @@ impl About {
 }
 
 impl Assert {
+    pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
+        [&self.condition].into_iter().chain(&self.error)
+    }
+
     pub fn take_all(attrs: &mut Attrs) -> Vec<Self> {
         attrs
             .take_all(&[Key::Assert])
@@ -155,6 +158,7 @@ impl Field {
                         layers,
                         leaf: Leaf::Plain { context: None },
                         leaf_type: parse_quote!(()),
+                        spread: None,
                     });
                     let field = Self::with_role(
                         Ident::new("_", attr.name.span()),
@@ -193,7 +197,11 @@ impl Field {
                     Key::Value => Derivation::Value(attr.expr()),
                     _ => Derivation::Checksum {
                         function: attr.expr(),
-                        over: Box::new(Over { written: attr.option("over"), fields: 0..=0 }),
+                        over: Box::new(Over {
+                            written: attr.option("over"),
+                            fields: 0..=0,
+                            named: false,
+                        }),
                     },
                 });
             let codec = Box::new(resolve::codec(&mut attrs, ty));
@@ -212,7 +220,6 @@ impl Field {
             ty: ty.clone(),
             role,
             asserts: Vec::new(),
-            links: Vec::new(),
             generate: None,
             about: About::default(),
         }
@@ -241,6 +248,30 @@ impl Field {
         }
     }
 
+    pub fn checksum(&self) -> Option<(&Expr, &Over)> {
+        match self.derivation()? {
+            Derivation::Checksum { function, over } => Some((function, over)),
+            Derivation::Value(_) => None,
+        }
+    }
+
+    /// The expression that its value follows from, for `value` and `skip`.
+    pub fn value(&self) -> Option<&Expr> {
+        match &self.role {
+            Role::Data { derivation: Some(Derivation::Value(value)), .. } => Some(value),
+            Role::Skip(value) => value.as_deref(),
+            _ => None,
+        }
+    }
+
+    /// All its expressions.
+    pub fn exprs(&self) -> Vec<&Expr> {
+        let own = self.value().into_iter().chain(self.checksum().map(|(function, _)| function));
+        own.chain(self.codec().into_iter().flat_map(Codec::exprs))
+            .chain(self.asserts.iter().flat_map(Assert::exprs))
+            .collect()
+    }
+
     pub fn is_peeked(&self) -> bool {
         self.codec().is_some_and(|codec| matches!(codec.layers.first(), Some(Layer::Peek)))
     }
@@ -252,7 +283,6 @@ impl Field {
 
 /// The index of the field that `expr` names.
 pub fn named(fields: &[Field], expr: &Expr) -> Option<usize> {
-    let place =
-        Place::of(expr).filter(|place| place.members.is_empty() && place.index.is_none())?;
+    let place = Place::of(expr).filter(|place| place.is_whole())?;
     fields.iter().position(|field| field.name == place.root)
 }

@@ -1,41 +1,74 @@
 //! Arithmetic on lengths, counts and offsets, which the reader evaluates and the writer solves.
 
-use proc_macro2::TokenStream;
-use syn::spanned::Spanned;
-use syn::{BinOp, Expr};
+use syn::{BinOp, Expr, Lit, Type, UnOp};
 
-use super::mentions::Place;
-use super::types::{bare_expr, integer_literal};
+use super::place::Place;
+use super::types::{self, bare_expr, integer_literal};
 
 #[derive(Clone)]
 pub struct Formula {
     pub expr: Expr,
-    term: Term,
+    pub term: Term,
 }
 
 #[derive(Clone)]
-enum Term {
+pub enum Term {
     Literal(i128),
     /// Any other expression of an integer type.
     Operand(Box<Expr>),
-    PowerOfTwo(Box<Term>),
+    Cast(Box<Term>, Box<Type>),
     Binary(Box<Term>, Operator, Box<Term>),
 }
 
-#[derive(Clone, Copy)]
-enum Operator {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Operator {
     Plus,
     Minus,
     Times,
     Over,
     Modulo,
+    Shl,
+    Shr,
     And,
     Or,
+    Xor,
+}
+
+/// One step on the way from the unknown to the result.
+#[derive(Clone, Copy)]
+pub enum Operation<'t> {
+    Cast(&'t Type),
+    /// With the unknown on the left, and on the right.
+    Left(Operator, &'t Term),
+    Right(&'t Term, Operator),
 }
 
 impl Formula {
     pub fn new(expr: Expr) -> Self {
         Self { term: Term::new(&expr), expr }
+    }
+
+    /// What `value = ...` is as a formula, if that is what Rust would make of it given room enough.
+    pub fn of_value(expr: &Expr) -> Option<Self> {
+        fn term(expr: &Expr) -> Option<Term> {
+            match bare_expr(expr) {
+                Expr::Binary(binary) => {
+                    let operator =
+                        Operator::of(binary.op).filter(|operator| operator.is_arithmetic())?;
+                    Some(Term::Binary(
+                        Box::new(term(&binary.left)?),
+                        operator,
+                        Box::new(term(&binary.right)?),
+                    ))
+                }
+                Expr::Lit(_) => integer_literal(expr).map(Term::Literal),
+                Expr::Cast(cast) if matches!(*cast.ty, Type::Infer(_)) => None,
+                Expr::Cast(_) => Some(Term::Operand(Box::new(expr.clone()))),
+                _ => has_own_type(expr).then(|| Term::Operand(Box::new(expr.clone()))),
+            }
+        }
+        let term = term(expr).filter(|term| !matches!(term, Term::Literal(_)))?;
+        Some(Self { expr: expr.clone(), term })
     }
 
     pub fn literal(&self) -> Option<u64> {
@@ -45,27 +78,78 @@ impl Formula {
         }
     }
 
+    /// Whether it is made of literals and named constants.
+    pub fn is_constant(&self) -> bool {
+        self.term.operands().into_iter().all(types::is_constant_path)
+    }
+
     /// The variables and fields that it uses as they are.
     pub fn places(&self) -> Vec<Place> {
-        let mut places = Vec::new();
-        self.term.places(&mut places);
-        places
+        self.term.operands().into_iter().filter_map(Place::of).collect()
     }
 
-    /// Code for its value, as an `Amount`.
-    pub fn amount(&self) -> TokenStream {
-        self.term.amount()
+    pub fn operands(&self) -> Vec<&Expr> {
+        self.term.operands()
     }
 
-    /// Code for the value of `unknown` that makes the formula come to `result`, or with `at_least`
-    /// to the least value that is no smaller.
-    pub fn solve(
-        &self,
-        unknown: &Place,
-        result: TokenStream,
-        at_least: bool,
-    ) -> Option<TokenStream> {
-        self.term.solve(&unknown.label(), result, at_least)
+    /// The operands other than `unknown`.
+    pub fn known_operands(&self, unknown: &Place) -> Vec<&Expr> {
+        self.term.operands().into_iter().filter(|operand| !is_place(operand, unknown)).collect()
+    }
+
+    /// The steps from `unknown` to the result, if each can be undone.
+    pub fn operations(&self, unknown: &Place) -> Option<Vec<Operation<'_>>> {
+        self.term.operations(unknown)
+    }
+}
+
+/// Whether `expr` is a place or a count, which has a type whatever is expected of it.
+pub fn has_own_type(expr: &Expr) -> bool {
+    match bare_expr(expr) {
+        Expr::MethodCall(call) => {
+            call.args.is_empty() && (call.method == "len" || call.method == "count")
+        }
+        Expr::Path(_) | Expr::Field(_) | Expr::Index(_) => true,
+        _ => false,
+    }
+}
+
+fn is_place(expr: &Expr, place: &Place) -> bool {
+    Place::of(expr).is_some_and(|own| own.label() == place.label())
+}
+
+impl Operator {
+    fn of(operator: BinOp) -> Option<Self> {
+        Some(match operator {
+            BinOp::Add(_) => Self::Plus,
+            BinOp::Sub(_) => Self::Minus,
+            BinOp::Mul(_) => Self::Times,
+            BinOp::Div(_) => Self::Over,
+            BinOp::Rem(_) => Self::Modulo,
+            BinOp::Shl(_) => Self::Shl,
+            BinOp::Shr(_) => Self::Shr,
+            BinOp::BitAnd(_) => Self::And,
+            BinOp::BitOr(_) => Self::Or,
+            BinOp::BitXor(_) => Self::Xor,
+            _ => return None,
+        })
+    }
+
+    fn is_arithmetic(self) -> bool {
+        matches!(self, Self::Plus | Self::Minus | Self::Times | Self::Over | Self::Modulo)
+    }
+}
+
+impl Operation<'_> {
+    /// Whether it leaves some of its operand's bits to other relations.
+    pub fn is_partial(self) -> bool {
+        use Operator::{And, Modulo, Or, Over, Shr};
+        matches!(
+            self,
+            Self::Cast(_)
+                | Self::Left(Over | Modulo | Shr | And | Or, _)
+                | Self::Right(_, And | Or)
+        )
     }
 }
 
@@ -74,123 +158,73 @@ impl Term {
         if let Some(number) = integer_literal(expr) {
             return Self::Literal(number);
         }
-        let operand = || Self::Operand(Box::new(expr.clone()));
+        let boxed = |expr| Box::new(Self::new(expr));
         match bare_expr(expr) {
-            // Formulas are exact, so a cast written out of habit adds nothing.
-            Expr::Cast(cast)
-                if matches!(bare_expr(&cast.expr), Expr::Binary(_))
-                    || Place::of(&cast.expr).is_some() =>
-            {
-                Self::new(&cast.expr)
+            Expr::Cast(cast) if matches!(*cast.ty, Type::Infer(_)) => Self::new(&cast.expr),
+            Expr::Cast(cast) if is_integral(&cast.expr) => {
+                Self::Cast(boxed(&cast.expr), cast.ty.clone())
             }
-            Expr::Binary(binary) => {
-                let (left, right) =
-                    (Box::new(Self::new(&binary.left)), Box::new(Self::new(&binary.right)));
-                let operator = match binary.op {
-                    BinOp::Add(_) => Operator::Plus,
-                    BinOp::Sub(_) => Operator::Minus,
-                    BinOp::Mul(_) => Operator::Times,
-                    BinOp::Div(_) => Operator::Over,
-                    BinOp::Rem(_) => Operator::Modulo,
-                    BinOp::BitAnd(_) => Operator::And,
-                    BinOp::BitOr(_) => Operator::Or,
-                    BinOp::Shl(_) => {
-                        return Self::Binary(
-                            left,
-                            Operator::Times,
-                            Box::new(Self::PowerOfTwo(right)),
-                        );
-                    }
-                    BinOp::Shr(_) => {
-                        return Self::Binary(
-                            left,
-                            Operator::Over,
-                            Box::new(Self::PowerOfTwo(right)),
-                        );
-                    }
-                    _ => return operand(),
-                };
-                Self::Binary(left, operator, right)
+            Expr::Unary(unary) if matches!(unary.op, UnOp::Neg(_)) => {
+                Self::Binary(Box::new(Self::Literal(0)), Operator::Minus, boxed(&unary.expr))
             }
-            _ => operand(),
-        }
-    }
-
-    fn places(&self, places: &mut Vec<Place>) {
-        match self {
-            Self::Literal(_) => {}
-            Self::Operand(expr) => places.extend(Place::of(expr)),
-            Self::PowerOfTwo(exponent) => exponent.places(places),
-            Self::Binary(left, _, right) => {
-                [left, right].iter().for_each(|side| side.places(places))
-            }
-        }
-    }
-
-    fn uses(&self, unknown: &str) -> bool {
-        let mut places = Vec::new();
-        self.places(&mut places);
-        places.iter().any(|place| place.label() == unknown)
-    }
-
-    fn amount(&self) -> TokenStream {
-        match self {
-            Self::Literal(number) => code!(__p::Amount::new(#number)),
-            Self::Operand(expr) => match Place::of(expr) {
-                // The input may state a list longer than its table.
-                Some(Place { root, index: Some(index), members }) => {
-                    code!(at expr.span() => #root.get(#index).map_or(__p::Amount::NONE, |__entry| __p::Number::amount(&(*__entry) #(.#members)*)))
-                }
-                _ => code!(at expr.span() => __p::Number::amount(&(#expr))),
+            Expr::Binary(binary) => match Operator::of(binary.op) {
+                Some(operator) => Self::Binary(boxed(&binary.left), operator, boxed(&binary.right)),
+                None => Self::Operand(Box::new(expr.clone())),
             },
-            Self::PowerOfTwo(exponent) => {
-                let exponent = exponent.amount();
-                code!(#exponent.power_of_two())
-            }
-            Self::Binary(left, operator, right) => {
-                let (left, right) = (left.amount(), right.amount());
-                let method = match operator {
-                    Operator::Plus => code!(plus),
-                    Operator::Minus => code!(minus),
-                    Operator::Times => code!(times),
-                    Operator::Over => code!(over),
-                    Operator::Modulo => code!(modulo),
-                    Operator::And => code!(and),
-                    Operator::Or => code!(or),
-                };
-                code!(#left.#method(#right))
-            }
+            _ => Self::Operand(Box::new(expr.clone())),
         }
     }
 
-    fn solve(&self, unknown: &str, result: TokenStream, at_least: bool) -> Option<TokenStream> {
-        let (left, operator, right) = match self {
-            Self::Operand(_) => return self.uses(unknown).then_some(result),
-            Self::PowerOfTwo(exponent) => {
-                return exponent.solve(unknown, code!(#result.exponent()), at_least);
-            }
-            Self::Binary(left, operator, right) if left.uses(unknown) != right.uses(unknown) => {
-                (left, operator, right)
-            }
-            _ => return None,
+    fn operands(&self) -> Vec<&Expr> {
+        match self {
+            Self::Literal(_) => Vec::new(),
+            Self::Operand(expr) => vec![expr],
+            Self::Cast(inner, _) => inner.operands(),
+            Self::Binary(left, _, right) => [left.operands(), right.operands()].concat(),
+        }
+    }
+
+    fn operations(&self, unknown: &Place) -> Option<Vec<Operation<'_>>> {
+        let uses = |term: &Self| {
+            let sought = unknown.as_use();
+            let is_entry = unknown.entry.is_some();
+            let hides = |operand: &Expr| {
+                Place::of(operand).is_none()
+                    && super::mentions::free_uses(operand).iter().any(|used| used.overlaps(&sought))
+            };
+            term.operands()
+                .into_iter()
+                .any(|operand| is_place(operand, unknown) || !is_entry && hides(operand))
         };
-        let on_the_left = left.uses(unknown);
-        let (side, known) =
-            if on_the_left { (left, right.amount()) } else { (right, left.amount()) };
-        let result = match operator {
-            Operator::Plus => code!(#result.minus(#known)),
-            Operator::Minus if on_the_left => code!(#result.plus(#known)),
-            Operator::Minus => code!(#known.minus(#result)),
-            Operator::Times if at_least => code!(#result.over_rounding_up(#known)),
-            Operator::Times => code!(#result.over(#known)),
-            Operator::Over if on_the_left => code!(#result.times(#known)),
-            // The bits outside the mask keep their values.
-            Operator::And if on_the_left && matches!(**left, Self::Operand(_)) => {
-                let current = left.amount();
-                code!(#current.without(#known).or(#result))
-            }
-            _ => return None,
+        let (inner, last) = match self {
+            Self::Operand(expr) => return is_place(expr, unknown).then(Vec::new),
+            Self::Cast(inner, ty) => (inner, Operation::Cast(ty)),
+            Self::Binary(left, operator, right) => match (uses(left), uses(right), operator) {
+                (true, false, _) => (left, Operation::Left(*operator, right)),
+                (false, true, Operator::Over | Operator::Modulo | Operator::Shr) => return None,
+                (false, true, _) => (right, Operation::Right(left, *operator)),
+                _ => return None,
+            },
+            Self::Literal(_) => return None,
         };
-        side.solve(unknown, result, at_least)
+        inner.operations(unknown).map(|operations| [operations, vec![last]].concat())
+    }
+}
+
+/// Whether `expr` is a place, or arithmetic in which no float is to be seen.
+fn is_integral(expr: &Expr) -> bool {
+    fn has_float(expr: &Expr) -> bool {
+        match bare_expr(expr) {
+            Expr::Cast(cast) => {
+                types::is_named(&cast.ty, "f32") || types::is_named(&cast.ty, "f64")
+            }
+            Expr::Binary(binary) => has_float(&binary.left) || has_float(&binary.right),
+            other => matches!(types::literal(other), Some(Lit::Float(_))),
+        }
+    }
+    match bare_expr(expr) {
+        Expr::Binary(binary) => Operator::of(binary.op).is_some() && !has_float(expr),
+        Expr::Cast(cast) => !has_float(expr) && is_integral(&cast.expr),
+        _ => Place::of(expr).is_some(),
     }
 }

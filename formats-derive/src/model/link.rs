@@ -1,28 +1,29 @@
 //! Relations: which earlier field the writer computes from which later one.
 
-use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::{BinOp, Expr, UnOp};
 
 use super::codec::{Codec, Extent, Layer, Leaf};
-use super::field::{Field, Role};
-use super::formula::Formula;
-use super::mentions::Place;
-use super::types::{bare_expr, integer_literal, is_table};
+use super::field::{Derivation, Field};
+use super::formula::{Formula, Operation, Operator};
+use super::place::Place;
+use super::types::{ListType, bare_expr, integer_literal, is_named};
 
 pub struct Link {
-    /// The index of the field that is computed, or that holds the one that is.
+    /// The index of the field that is computed, or that holds the part that is.
     pub source: usize,
     pub place: Place,
-    /// The index of the layer that declares the relation.
+    /// The index of the field that it is computed from, and of the layer there that says how.
+    pub subject: usize,
     pub layer: usize,
-    /// For a relation of each item, the index of the list's layer.
-    pub list: Option<usize>,
     pub relation: Relation,
+    /// Whether the relation is one of each item of a list.
+    pub per_item: bool,
 }
 
 pub enum Relation {
     Count(Formula),
+    BitLen(Formula),
     Len {
         formula: Formula,
         padded: bool,
@@ -42,106 +43,212 @@ pub enum Relation {
     Null,
 }
 
-/// Finds the links of each field. The first relation to mention a source computes it; later ones check it.
-pub fn link(fields: &mut [Field]) {
-    let mut claimed = Vec::new();
-    for index in 0..fields.len() {
-        let (earlier, rest) = fields.split_at_mut(index);
-        rest[0].links = Linker { earlier, claimed: &mut claimed, list: None, links: Vec::new() }
-            .links_of(&rest[0]);
-        let sized_by_data =
-            rest[0].links.iter().any(|link| matches!(link.relation, Relation::Len { .. }));
-        if let (Role::Data { codec, .. }, true) = (&mut rest[0].role, sized_by_data)
-            && let Some(Layer::List { extent: Extent::Terminator { room, .. }, .. }) =
-                codec.layers.iter_mut().find(|layer| matches!(layer, Layer::List { .. }))
-        {
-            // A length that grows with the text always has room for the terminator.
-            *room = None;
+/// Where a relation is stated: a layer of a field, or with the number after the last its leaf.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Site {
+    pub field: usize,
+    pub layer: usize,
+}
+
+impl Link {
+    pub fn site(&self) -> Site {
+        Site { field: self.subject, layer: self.layer }
+    }
+
+    /// Whether `operand` is another entry of the table that this fills.
+    pub fn is_changed_by_itself(&self, operand: &Expr) -> bool {
+        Place::of(operand).is_some_and(|place| place.as_use().overlaps(&self.place.as_use()))
+    }
+
+    pub fn formula(&self) -> Option<&Formula> {
+        match &self.relation {
+            Relation::Count(formula)
+            | Relation::BitLen(formula)
+            | Relation::Len { formula, .. }
+            | Relation::At(formula) => Some(formula),
+            _ => None,
         }
     }
+
+    /// What must be known to solve it.
+    pub fn operands(&self) -> Vec<&Expr> {
+        match &self.relation {
+            Relation::Mask { mask, .. } => vec![mask],
+            _ => self
+                .formula()
+                .map(|formula| formula.known_operands(&self.place))
+                .unwrap_or_default(),
+        }
+    }
+}
+
+/// Finds the links of `fields`. A relation computes a source unless an earlier one is sure to have
+/// computed all of it, and then only checks it.
+pub fn link(fields: &[Field]) -> Vec<Link> {
+    let mut linker = Linker { fields, claims: Vec::new(), links: Vec::new() };
     // Items come last, since an empty list says nothing.
-    for index in 0..fields.len() {
-        let (earlier, rest) = fields.split_at_mut(index);
-        if let Some(list) = rest[0].codec().and_then(visible_items) {
-            let linker =
-                Linker { earlier, claimed: &mut claimed, list: Some(list), links: Vec::new() };
-            let links = linker.links_of(&rest[0]);
-            rest[0].links.extend(links);
+    for per_item in [false, true] {
+        for (subject, field) in fields.iter().enumerate() {
+            if let Some(codec) = field.codec().filter(|_| !field.is_peeked()) {
+                linker.link_field(subject, codec, per_item);
+            }
         }
     }
-}
-
-/// Whether the field's own value is out of sight inside `layer`.
-fn hides_value(layer: &Layer) -> bool {
-    matches!(layer, Layer::Peek | Layer::List { .. } | Layer::Convert { .. })
-}
-
-/// The index of the list's layer, if the writer can go through the items beforehand.
-fn visible_items(codec: &Codec) -> Option<usize> {
-    let index = codec.layers.iter().position(hides_value)?;
-    matches!(&codec.layers[index], Layer::List { ty, .. } if is_table(ty)).then_some(index)
+    linker.links
 }
 
 struct Linker<'l> {
-    earlier: &'l [Field],
-    claimed: &'l mut Vec<String>,
-    list: Option<usize>,
+    fields: &'l [Field],
+    claims: Vec<(String, Claim)>,
     links: Vec<Link>,
 }
 
+#[derive(PartialEq)]
+enum Claim {
+    Whole,
+    /// It may be absent, or it leaves some bits to others.
+    Yielding,
+    /// Only these bits, or with no mask only the value zero.
+    Bits(String),
+}
+
+/// A site, with what is around it.
+#[derive(Clone, Copy)]
+struct Setting {
+    subject: usize,
+    layer: usize,
+    /// How many lists are around it.
+    depth: usize,
+    /// Whether it may not be written at all.
+    optional: bool,
+    /// Whether the outermost list is behind a conversion.
+    converted: bool,
+}
+
 impl Linker<'_> {
-    fn links_of(mut self, field: &Field) -> Vec<Link> {
-        let Some(codec) = field.codec() else { return Vec::new() };
-        let is_target = codec.layers.iter().any(|layer| matches!(layer, Layer::At { .. }));
-        for (index, layer) in
-            codec.layers.iter().enumerate().skip(self.list.map_or(0, |list| list + 1))
-        {
-            match layer {
-                Layer::When(condition) => self.condition(index, condition, is_target),
-                Layer::At { position, .. } => {
-                    self.formula(index, position, Relation::At(position.clone()))
+    fn link_field(&mut self, subject: usize, codec: &Codec, per_item: bool) {
+        let mut site = Setting { subject, layer: 0, depth: 0, optional: false, converted: false };
+        let field = &self.fields[subject];
+        // A checksum is known too late to say anything, but whether a stored one is there is not.
+        let is_checksum = matches!(field.derivation(), Some(Derivation::Checksum { .. }));
+        for (index, layer) in codec.layers.iter().enumerate() {
+            site.layer = index;
+            let says = !is_checksum || layer.is_optional() && field.member.is_some();
+            if (site.depth > 0) == per_item && says {
+                self.link_layer(site, layer, &codec.layers[index + 1..]);
+            }
+            site.optional |=
+                layer.holder().is_some() || matches!(layer, Layer::Marker(_) | Layer::List { .. });
+            site.converted |= site.depth == 0 && matches!(layer, Layer::Convert { .. });
+            site.depth += usize::from(matches!(layer, Layer::List { .. }));
+        }
+        if let (Leaf::Untagged { tag, .. }, true) = (&codec.leaf, (site.depth > 0) == per_item) {
+            self.claim_whole(
+                Setting { layer: codec.layers.len(), ..site },
+                Place::of(tag),
+                Relation::Tag,
+            );
+        }
+    }
+
+    fn link_layer(&mut self, site: Setting, layer: &Layer, inner: &[Layer]) {
+        let own = || inner.iter().take_while(|layer| !matches!(layer, Layer::List { .. }));
+        match layer {
+            Layer::When { condition, holder, .. } if holder.is_option || site.depth == 0 => {
+                let is_target = own().any(|layer| matches!(layer, Layer::At { .. }));
+                let is_value = self.fields[site.subject].derivation().is_some();
+                if holder.is_option || !is_value {
+                    self.condition(
+                        Setting { optional: !holder.is_option, ..site },
+                        condition,
+                        is_target,
+                    );
                 }
-                Layer::Len { len, fill } => self.formula(
-                    index,
+            }
+            Layer::UnlessNull { offset, .. } => {
+                self.claim_bits(site, Place::of(offset), "", Relation::Null)
+            }
+            Layer::At { position, .. } => {
+                self.formula(site, position, Relation::At(position.clone()))
+            }
+            Layer::Len { len, fill } => {
+                self.formula(
+                    site,
                     len,
                     Relation::Len { formula: len.clone(), padded: fill.is_some() },
-                ),
-                Layer::List { extent: Extent::Count(count), .. } => {
-                    self.formula(index, count, Relation::Count(count.clone()))
-                }
-                _ => {}
+                );
             }
-            if hides_value(layer) {
-                return self.links;
+            Layer::List { extent: Extent::Count(count), .. } => {
+                self.formula(site, count, Relation::Count(count.clone()))
             }
+            Layer::List { extent: Extent::BitLen(bits), .. } => {
+                self.formula(site, bits, Relation::BitLen(bits.clone()))
+            }
+            _ => {}
         }
-        if let (Leaf::Untagged { tag, .. }, None) = (&codec.leaf, self.list) {
-            self.claim(codec.layers.len(), Place::of(tag), "", Relation::Tag);
-        }
-        self.links
     }
 
-    fn formula(&mut self, layer: usize, formula: &Formula, relation: Relation) {
-        let mut unknowns = formula.places();
-        unknowns
-            .retain(|place| self.source(place).is_some() && !self.claimed.contains(&place.label()));
+    fn formula(&mut self, site: Setting, formula: &Formula, relation: Relation) {
+        let mut places = formula.places();
+        places.retain(|place| {
+            self.source(site, place).is_some() && !self.has_claim(place, &Claim::Whole)
+        });
+        if places.iter().any(|place| !self.has_claim(place, &Claim::Yielding)) {
+            places.retain(|place| !self.has_claim(place, &Claim::Yielding));
+        }
         // `width * height` says too little to change either, unless one has no value of its own.
-        if unknowns.len() > 1 {
-            unknowns.retain(|place| {
-                self.source(place).is_some_and(|source| self.earlier[source].member.is_none())
+        if places.len() > 1 {
+            places.retain(|place| {
+                self.source(site, place).is_some_and(|source| self.fields[source].member.is_none())
             });
         }
-        if let [unknown] = unknowns.as_slice()
-            && formula.solve(unknown, TokenStream::new(), false).is_some()
-        {
-            self.claim(layer, Some(unknown.clone()), "", relation);
+        let [unknown] = places.as_slice() else { return };
+        let Some(operations) = formula.operations(unknown) else { return };
+        if matches!(relation, Relation::At(_)) && self.keeps_its_place(site, unknown, &operations) {
+            return;
         }
+        let partial = operations.iter().any(|operation| operation.is_partial());
+        let yields = partial || site.optional || matches!(relation, Relation::BitLen(_));
+        self.claim(
+            site,
+            unknown.clone(),
+            if yields { Claim::Yielding } else { Claim::Whole },
+            relation,
+        );
     }
 
-    fn condition(&mut self, layer: usize, condition: &Expr, is_target: bool) {
+    /// Whether a target stays where its stored offset says. It does unless the formula only adds to
+    /// the offset, scales it or masks it, and no other relation has a say in that.
+    fn keeps_its_place(&self, site: Setting, unknown: &Place, operations: &[Operation]) -> bool {
+        let mut steps = operations
+            .iter()
+            .filter(|operation| !matches!(operation, Operation::Cast(_)))
+            .enumerate();
+        let is_plain = steps.all(|(index, operation)| match operation {
+            Operation::Left(Operator::And, _) => index == 0,
+            Operation::Left(operator, _) | Operation::Right(_, operator) => {
+                !matches!(operator, Operator::And | Operator::Or | Operator::Xor | Operator::Modulo)
+            }
+            Operation::Cast(_) => true,
+        });
+        let is_stored =
+            self.source(site, unknown).is_some_and(|source| self.fields[source].member.is_some());
+        let is_nested = unknown
+            .entry
+            .as_ref()
+            .is_some_and(|entry| entry.ahead > 0 || !unknown.members.is_empty());
+        let is_taken = self
+            .links
+            .iter()
+            .any(|link| link.place.label() == unknown.label() && link.formula().is_some());
+        let shares = is_taken && (is_stored || !site.optional);
+        shares || is_stored && (!is_plain || is_nested)
+    }
+
+    fn condition(&mut self, site: Setting, condition: &Expr, is_target: bool) {
         match bare_expr(condition) {
             Expr::Unary(not) if matches!(not.op, UnOp::Not(_)) => {
-                self.claim(layer, Place::of(&not.expr), "", Relation::Flag { present: false })
+                self.claim_whole(site, Place::of(&not.expr), Relation::Flag { present: false });
             }
             Expr::Binary(test)
                 if matches!(test.op, BinOp::Eq(_) | BinOp::Ne(_))
@@ -150,46 +257,84 @@ impl Linker<'_> {
                 let present = matches!(test.op, BinOp::Ne(_));
                 match bare_expr(&test.left) {
                     Expr::Binary(and) if matches!(and.op, BinOp::BitAnd(_)) => {
-                        let part = and.right.to_token_stream().to_string();
-                        self.claim(
-                            layer,
+                        let bits = and.right.to_token_stream().to_string();
+                        self.claim_bits(
+                            site,
                             Place::of(&and.left),
-                            &part,
+                            &bits,
                             Relation::Mask { mask: and.right.clone(), present },
                         );
                     }
                     offset if present && is_target => {
-                        self.claim(layer, Place::of(offset), "null", Relation::Null)
+                        self.claim_bits(site, Place::of(offset), "", Relation::Null)
                     }
                     _ => {}
                 }
             }
-            flag => self.claim(layer, Place::of(flag), "", Relation::Flag { present: true }),
+            flag => self.claim_whole(site, Place::of(flag), Relation::Flag { present: true }),
         }
     }
 
-    /// Links `place`, or a `part` of it, unless something computes that already.
-    fn claim(&mut self, layer: usize, place: Option<Place>, part: &str, relation: Relation) {
-        let Some((source, place)) = place.and_then(|place| Some((self.source(&place)?, place)))
-        else {
-            return;
-        };
-        // Items can agree on one count. For anything else each needs its own entry in a table.
-        if self.list.is_some() && place.index.is_none() && !matches!(relation, Relation::Count(_)) {
+    fn claim_whole(&mut self, site: Setting, place: Option<Place>, relation: Relation) {
+        if let Some(place) = place.filter(|place| !self.has_claim(place, &Claim::Whole)) {
+            self.claim(
+                site,
+                place,
+                if site.optional { Claim::Yielding } else { Claim::Whole },
+                relation,
+            );
+        }
+    }
+
+    fn claim_bits(&mut self, site: Setting, place: Option<Place>, bits: &str, relation: Relation) {
+        let claim = Claim::Bits(bits.to_owned());
+        if let Some(place) = place
+            .filter(|place| !self.has_claim(place, &Claim::Whole) && !self.has_claim(place, &claim))
+        {
+            self.claim(
+                site,
+                place,
+                if site.optional { Claim::Bits(format!("{bits}?")) } else { claim },
+                relation,
+            );
+        }
+    }
+
+    fn has_claim(&self, place: &Place, claim: &Claim) -> bool {
+        self.claims.iter().any(|(label, own)| *label == place.label() && own == claim)
+    }
+
+    fn claim(&mut self, site: Setting, place: Place, claim: Claim, relation: Relation) {
+        let Some(source) = self.source(site, &place) else { return };
+        // Items can agree on one size or tag. For anything else each needs its own entry in a table.
+        let can_agree = matches!(
+            relation,
+            Relation::Count(_)
+                | Relation::BitLen(_)
+                | Relation::Len { padded: false, .. }
+                | Relation::Tag
+        );
+        if site.depth > 0 && place.entry.is_none() && !can_agree {
             return;
         }
-        let claim = place.label() + part;
-        if !self.claimed.contains(&claim) && !self.claimed.contains(&place.label()) {
-            self.claimed.push(claim);
-            self.links.push(Link { source, place, layer, list: self.list, relation });
-        }
+        self.claims.push((place.label(), claim));
+        let Setting { subject, layer, depth, .. } = site;
+        self.links.push(Link { source, place, subject, layer, relation, per_item: depth > 0 });
     }
 
     /// The field that holds `place`, if the writer is free to change it.
-    fn source(&self, place: &Place) -> Option<usize> {
-        self.earlier.iter().position(|field| {
-            let reachable = place.index.is_none() || self.list.is_some() && is_table(&field.ty);
-            field.name == place.root && field.is_free() && reachable
-        })
+    fn source(&self, site: Setting, place: &Place) -> Option<usize> {
+        let source = self.fields[..site.subject]
+            .iter()
+            .position(|field| field.name == place.root && field.is_free())?;
+        let field = &self.fields[source];
+        let is_fixed = ListType::of(&field.ty).is_some_and(|list| {
+            !matches!(list, ListType::Array { .. })
+                && !is_named(&field.ty, "Vec")
+                && !is_named(&field.ty, "Box")
+        });
+        // The length of a table that only the wire has must be known beforehand.
+        let has_length = field.member.is_some() || !site.converted;
+        (place.entry.is_none() || site.depth == 1 && !is_fixed && has_length).then_some(source)
     }
 }

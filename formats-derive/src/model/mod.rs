@@ -1,12 +1,16 @@
 //! One checked description of a type, from which every derive is emitted.
 
 pub mod body;
+pub mod checks;
 pub mod codec;
 pub mod field;
 pub mod formula;
 pub mod link;
 pub mod mentions;
+pub mod place;
 pub mod resolve;
+pub mod run;
+pub mod schedule;
 pub mod size;
 pub mod types;
 pub mod variant;
@@ -18,6 +22,7 @@ use crate::attr::{Argument, Attr, Attrs, Key, Owner, Param};
 use crate::mistakes::Mistakes;
 use body::{Body, Frame};
 use field::{About, Field};
+use formula::Formula;
 use size::Size;
 use variant::Enum;
 
@@ -30,7 +35,9 @@ pub struct Container {
     /// Bounds that replace the inferred ones, by derive.
     pub bounds: Vec<(Ident, Vec<WherePredicate>)>,
     /// A stated size in bits that only the compiler can check.
-    pub total_bits: Option<u64>,
+    pub total_bits: Option<Formula>,
+    /// Whether its fields cannot be borrowed.
+    pub packed: bool,
     pub data: Data,
     pub about: About,
 }
@@ -43,9 +50,9 @@ pub enum Data {
 }
 
 impl Container {
-    pub fn resolve(input: &DeriveInput) -> syn::Result<Self> {
-        let mistakes = Mistakes::default();
-        let mut attrs = Attrs::parse(&input.attrs, Owner::Type, &mistakes);
+    /// The model, which is only fit for the head of an impl if there are `mistakes`.
+    pub fn resolve(input: &DeriveInput, mistakes: &Mistakes) -> syn::Result<Self> {
+        let mut attrs = Attrs::parse(&input.attrs, Owner::Type, &input.generics, mistakes);
         let about = About::new(&input.attrs, &attrs.list);
         let krate = take_crate(&mut attrs);
         let context = match attrs.take(Key::Context).map(|attr| attr.argument) {
@@ -55,11 +62,12 @@ impl Container {
         let bounds = attrs
             .take_all(&[Key::Bound])
             .into_iter()
-            .filter_map(|attr| bound(attr, &mistakes))
+            .filter_map(|attr| bound(attr, mistakes))
             .collect();
         let mut total_bits = None;
         let data = match &input.data {
             _ if attrs.has(&[Key::Via]) => {
+                refuse_inner_attributes(&input.data, mistakes);
                 let field = Field::new(
                     Ident::new("value", input.ident.span()),
                     &parse_quote!(Self),
@@ -67,13 +75,13 @@ impl Container {
                     false,
                 );
                 let fields = vec![Field { label: String::new(), member: Some(0.into()), ..field }];
-                Data::Converted(Body { frame: Frame::default(), fields, asserts: Vec::new() })
+                Data::Converted(Body::new(Frame::default(), fields, Vec::new(), &context, mistakes))
             }
             syn::Data::Struct(data) => {
                 let total = attrs.take_one(&[Key::Bits, Key::Bytes]);
                 let body = Body::take(&mut attrs, &data.fields, &context, false);
                 attrs.finish("on a struct");
-                total_bits = total.and_then(|total| check_total(&total, &body, &mistakes));
+                total_bits = total.and_then(|total| check_total(&total, &body, mistakes));
                 Data::Struct(body)
             }
             syn::Data::Enum(data) => {
@@ -88,16 +96,25 @@ impl Container {
                 ));
             }
         };
-        mistakes.or(Self {
+        Ok(Self {
             name: input.ident.clone(),
             generics: input.generics.clone(),
             krate,
             context,
             bounds,
             total_bits,
+            packed: variant::reprs(input).any(|name| name == "packed"),
             data,
             about,
         })
+    }
+
+    /// Finds what only a writer would trip over.
+    pub fn check_writable(&self, mistakes: &Mistakes) {
+        self.bodies().into_iter().for_each(|body| checks::check_writable(body, mistakes));
+        if let Data::Enum(data) = &self.data {
+            data.check_writable(mistakes);
+        }
     }
 
     /// The struct, or each variant.
@@ -106,6 +123,25 @@ impl Container {
             Data::Struct(body) | Data::Converted(body) => vec![body],
             Data::Enum(data) => data.variants.iter().map(|variant| &variant.body).collect(),
         }
+    }
+}
+
+/// With `via` on a type, its own fields and variants play no part.
+fn refuse_inner_attributes(data: &syn::Data, mistakes: &Mistakes) {
+    let of_fields = |fields: &syn::Fields| {
+        fields.iter().flat_map(|field| field.attrs.clone()).collect::<Vec<_>>()
+    };
+    let attributes = match data {
+        syn::Data::Struct(data) => of_fields(&data.fields),
+        syn::Data::Enum(data) => data
+            .variants
+            .iter()
+            .flat_map(|variant| [variant.attrs.clone(), of_fields(&variant.fields)].concat())
+            .collect(),
+        syn::Data::Union(_) => Vec::new(),
+    };
+    for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident("format")) {
+        mistakes.at(attribute, "this has no effect, since `via` on the type replaces its fields: move it to the type, or to the one that `via` names");
     }
 }
 
@@ -122,19 +158,23 @@ fn bound(attr: Attr, mistakes: &Mistakes) -> Option<(Ident, Vec<WherePredicate>)
 }
 
 /// Checks `bits = n` or `bytes = n` on a struct, and returns the total if the compiler must do it.
-fn check_total(total: &Attr, body: &Body, mistakes: &Mistakes) -> Option<u64> {
+fn check_total(total: &Attr, body: &Body, mistakes: &Mistakes) -> Option<Formula> {
     let expr = total.expr();
-    let Some(number) = formula::Formula::new(total.expr()).literal() else {
-        mistakes.at(expr, "the size of a struct is a plain number, as in `bits = 16`");
-        return None;
+    let unit: u64 = if total.key == Key::Bytes { 8 } else { 1 };
+    let Some(number) = Formula::new(total.expr()).literal() else {
+        let stated = Formula::new(parse_quote!((#expr) * #unit));
+        if !stated.is_constant() {
+            mistakes.at(expr, "the size of a struct is a constant, as in `bits = 16`");
+        }
+        return Some(stated);
     };
-    let stated = number.saturating_mul(if total.key == Key::Bytes { 8 } else { 1 });
+    let stated = number.saturating_mul(unit);
     match size::of_body(body) {
-        Size::Known(bits) if bits < stated => {
+        Size::Bits(bits) if bits < stated => {
             let short = stated - bits;
             mistakes.at(expr, format!("the fields take {bits} bits, {short} short of {stated}: widen one, or add `after(pad_bits = {short})`"));
         }
-        Size::Known(bits) if bits > stated => {
+        Size::Bits(bits) if bits > stated => {
             mistakes.at(
                 expr,
                 format!(
@@ -143,8 +183,8 @@ fn check_total(total: &Attr, body: &Body, mistakes: &Mistakes) -> Option<u64> {
                 ),
             );
         }
-        Size::Known(_) => {}
-        Size::Deferred(_) => return Some(stated),
+        Size::Bits(_) => {}
+        Size::Deferred => return Some(Formula::new(parse_quote!(#stated))),
         Size::Variable => {
             mistakes.at(expr, "the size of these fields varies, so it cannot be stated")
         }

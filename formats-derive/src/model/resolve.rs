@@ -5,11 +5,11 @@ use syn::spanned::Spanned;
 use syn::{Expr, Lit, LitInt, Type, parse_quote};
 
 use super::codec::{
-    BitOrder, ByteOrder, Codec, Direction, Extent, Functions, Layer, Leaf, Orders, Placement,
-    Prefix, Step,
+    BitOrder, ByteOrder, Codec, Direction, Extent, Functions, Holder, Layer, Leaf, Orders,
+    Placement, Prefix, Probe, Spread, Step, Terminal,
 };
 use super::formula::Formula;
-use super::mentions::{Place, mentions};
+use super::mentions::mentions;
 use super::types::{self, ListType};
 use crate::attr::{Attr, Attrs, Key};
 
@@ -27,9 +27,17 @@ const EXTENTS: &[Key] = &[
 
 /// Takes from `attrs` all that says how a value of type `ty` is written.
 pub fn codec(attrs: &mut Attrs, ty: &Type) -> Codec {
-    let mut resolver = Resolver { attrs, ty: ty.clone(), layers: Vec::new() };
+    codec_of(attrs, ty, probe(ty))
+}
+
+fn codec_of(attrs: &mut Attrs, ty: &Type, probe: Probe) -> Codec {
+    let mut resolver = Resolver { attrs, ty: ty.clone(), probe, layers: Vec::new(), spread: None };
     let leaf = resolver.layers_and_leaf();
-    Codec { layers: resolver.layers, leaf, leaf_type: resolver.ty }
+    Codec { layers: resolver.layers, leaf, leaf_type: resolver.ty, spread: resolver.spread }
+}
+
+pub fn probe(ty: &Type) -> Probe {
+    code!(at ty.span() => __p::Of::<#ty>::TYPE)
 }
 
 pub fn orders(attrs: &mut Attrs) -> Orders {
@@ -78,19 +86,34 @@ pub fn steps_after(attrs: &mut Attrs) -> Vec<Step> {
 }
 
 pub fn prefix(attr: &Attr, attrs: &Attrs) -> Prefix {
-    let expr = attr.expr();
-    let name = Place::of(&expr).map(|place| place.label()).unwrap_or_default();
-    if let Some(bits) = types::integer_bits(&name) {
-        return Prefix::Word { ty: expr, bits };
+    let expr = types::bare_expr(&attr.expr()).clone();
+    let name = expr.to_token_stream().to_string();
+    if types::literal(&expr).is_some() || name == "usize" || name == "isize" {
+        let advice = "takes a type of fixed size or a codec: write `u16`, `Bytes(3)` or `Leb128`";
+        attrs.mistakes.at(&expr, format!("`{}` {advice}", attr.key.name()));
     }
-    if types::literal(&expr).is_some() || name.ends_with("size") {
-        let message = format!(
-            "`{}` takes a type of fixed size or a codec: write `u16`, `Bytes(3)` or `Leb128`",
-            attr.key.name()
-        );
-        attrs.mistakes.at(&expr, message);
+    let Expr::Path(syn::ExprPath { path, qself, .. }) = &expr else { return Prefix::Coded(expr) };
+    let names: Vec<_> = path.segments.iter().map(|segment| &segment.ident).collect();
+    let is_screaming = |name: &syn::Ident| {
+        name.to_string().len() > 1 && !name.to_string().contains(char::is_lowercase)
+    };
+    let is_param = attrs.generics.type_params().any(|param| param.ident == *names[0]);
+    let in_a_type = qself.is_some()
+        || names
+            .iter()
+            .rev()
+            .nth(1)
+            .is_some_and(|outer| outer.to_string().starts_with(char::is_uppercase));
+    match names[..] {
+        [_] if is_param || types::integer_bits(&name).is_some() => Prefix::Word(expr),
+        [.., last] if in_a_type && (is_param || qself.is_some()) && !is_screaming(last) => {
+            Prefix::Word(expr)
+        }
+        _ if in_a_type || path.segments.iter().any(|segment| !segment.arguments.is_none()) => {
+            Prefix::Coded(expr)
+        }
+        _ => Prefix::Named(expr),
     }
-    Prefix::Coded(expr)
 }
 
 pub fn typed_constant(expr: Expr, attrs: &Attrs) -> Expr {
@@ -111,7 +134,9 @@ struct Resolver<'r, 'm> {
     attrs: &'r mut Attrs<'m>,
     /// The type inside the layers so far.
     ty: Type,
+    probe: Probe,
     layers: Vec<Layer>,
+    spread: Option<Spread>,
 }
 
 /// The length of a field, before it is known whether that makes a region or just counts bytes.
@@ -140,60 +165,73 @@ impl Resolver<'_, '_> {
         self.enter(&region);
         self.layers.extend(self.attrs.take(Key::Origin).map(|_| Layer::Origin));
         self.conversion();
-        self.list(&region).unwrap_or_else(|| self.leaf())
+        self.list(&region)
     }
 
-    /// Returns whether a zero `pointer` is what makes the field absent.
-    fn presence(&mut self, target: Option<&Attr>) -> bool {
-        let inner = types::optional(&self.ty).cloned();
+    /// Returns the type that a zero `pointer` may make absent.
+    fn presence(&mut self, target: Option<&Attr>) -> Option<Holder> {
         let stated = self.attrs.take_one(&[Key::When, Key::Marker]);
-        let Some(inner) = inner.filter(|_| {
-            stated.is_some() || target.is_some() || !self.attrs.has(&[Key::With, Key::Via])
-        }) else {
-            match stated {
-                Some(attr) if attr.key == Key::When => {
-                    self.layers.push(Layer::WhenOr {
-                        condition: attr.expr(),
-                        default: self.attrs.take_expr(Key::Default),
-                    });
-                }
-                Some(attr) => self
-                    .attrs
-                    .mistakes
-                    .at(attr.name, "a field with a `marker` may be absent: make it an `Option`"),
-                None => {}
+        let is_whole =
+            stated.is_none() && target.is_none() && self.attrs.has(&[Key::With, Key::Via]);
+        let whole = self.ty.clone();
+        let contents = types::optional(&whole).filter(|_| !is_whole);
+        let holder =
+            Holder { ty: whole.clone(), probe: self.probe.clone(), is_option: contents.is_some() };
+        if holder.is_option {
+            self.attrs
+                .refuse(&[Key::Default], "has no use on an `Option`, which is `None` when absent");
+        }
+        let default = self.attrs.take(Key::Default).filter(|attr| {
+            let has_use = stated.as_ref().is_some_and(|stated| stated.key == Key::When);
+            if !has_use {
+                let advice = "`default` is the value when `when` is false: add `when = ...`, or write `skip = ...`";
+                self.attrs.mistakes.at(&attr.name, advice);
             }
-            self.attrs.refuse(
-                &[Key::Default],
-                "is the value when `when` is false: add `when = ...`, or write `skip = ...`",
-            );
-            return false;
-        };
-        self.attrs
-            .refuse(&[Key::Default], "has no use on an `Option`, which is `None` when absent");
-        let whole = std::mem::replace(&mut self.ty, inner);
+            has_use
+        });
+        let may_be_option =
+            holder.is_option || types::is_unknown(&whole) && !is_whole && default.is_none();
+        let mut nullable = None;
         match (stated, target) {
-            (Some(attr), _) if attr.key == Key::When => self.layers.push(Layer::When(attr.expr())),
-            (Some(attr), _) => self.layers.push(Layer::Marker(typed_constant(attr.expr(), self.attrs))),
-            (None, Some(target)) if target.key == Key::Pointer => return true,
+            (Some(attr), _) if attr.key == Key::When => {
+                let default = default.map(|attr| attr.expr());
+                self.layers.push(Layer::When { condition: attr.expr(), default, holder });
+            }
+            (Some(attr), _) if may_be_option => {
+                self.layers.push(Layer::Marker(typed_constant(attr.expr(), self.attrs)))
+            }
+            (Some(attr), _) => self
+                .attrs
+                .mistakes
+                .at(attr.name, "a field with a `marker` may be absent: make it an `Option`"),
+            _ if !may_be_option => {}
+            (None, Some(target)) if target.key == Key::Pointer => nullable = Some(holder),
             (None, Some(target)) => {
-                // In `base + offset` it is the offset that is zero, and that is written last.
-                let position = Formula::new(target.expr());
-                let offset = position.places().pop().map_or(position.expr.to_token_stream(), |place| place.within(&place.root));
-                self.layers.push(Layer::When(parse_quote!((#offset) != 0)));
+                self.layers.push(Layer::UnlessNull { offset: target.expr(), holder })
             }
             (None, None) if self.attrs.has(&[Key::Rest]) => {
-                self.layers.push(Layer::IfAnyLeft);
-                if ListType::of(&self.ty).is_none() || self.attrs.list.iter().filter(|attr| EXTENTS.contains(&attr.key)).count() > 1 {
+                let extents =
+                    self.attrs.list.iter().filter(|attr| EXTENTS.contains(&attr.key)).count();
+                if extents > 1 || contents.is_some_and(|contents| ListType::of(contents).is_none())
+                {
                     self.attrs.take(Key::Rest);
                 }
+                self.layers.push(Layer::IfAnyLeft(holder));
             }
-            (None, None) => self.missing(&whole, "say when this is present: `when = condition`, `marker = constant`, or `rest` for when bytes are left"),
+            (None, None) if holder.is_option => {
+                self.missing(&whole, "say when this is present: `when = condition`, `marker = constant`, or `rest` for when bytes are left");
+            }
+            (None, None) => return None,
         }
-        false
+        match contents {
+            Some(contents) => (self.ty, self.probe) = (contents.clone(), probe(contents)),
+            None if may_be_option => self.probe.extend(code!(.contents())),
+            None => {}
+        }
+        nullable
     }
 
-    fn target(&mut self, target: Option<Attr>, nullable: bool) {
+    fn target(&mut self, target: Option<Attr>, nullable: Option<Holder>) {
         let Some(target) = target else {
             return self.attrs.refuse(
                 &[Key::Section, Key::Shared],
@@ -240,7 +278,7 @@ impl Resolver<'_, '_> {
             attr if attr.key == Key::Len => Extent::Count(Formula::new(attr.expr())),
             attr => Extent::CountPrefix { prefix: prefix(attr, self.attrs), label: "length" },
         };
-        self.push_list(parse_quote!(u8), extent);
+        self.push_list(parse_quote!(u8), probe(&parse_quote!(u8)), extent);
         Some(Leaf::Plain { context: None })
     }
 
@@ -249,7 +287,10 @@ impl Resolver<'_, '_> {
             Key::Len => Layer::Len { len: Formula::new(attr.expr()), fill: region.fill.clone() },
             _ => Layer::LenPrefix(prefix(attr, self.attrs)),
         }));
-        self.layers.extend(region.fill.as_ref().map(|_| Layer::Padded));
+        let ends_at_fill = !self.attrs.has(EXTENTS);
+        self.layers.extend(
+            region.fill.as_ref().map(|fill| Layer::Padded(ends_at_fill.then(|| fill.clone()))),
+        );
     }
 
     fn conversion(&mut self) {
@@ -257,45 +298,57 @@ impl Resolver<'_, '_> {
         let (read, write) = (attr.option("read"), attr.option("write"));
         let functions =
             (read.is_some() || write.is_some()).then(|| Box::new(Functions { read, write }));
-        let from = std::mem::replace(&mut self.ty, attr.ty());
+        self.ty = attr.ty();
+        let from = std::mem::replace(&mut self.probe, probe(&self.ty));
         self.layers.push(Layer::Convert { from, wire: attr.ty(), functions });
     }
 
-    /// Adds the layers of a list and of its items, if the field is one.
-    fn list(&mut self, region: &Region) -> Option<Leaf> {
+    /// Adds the layers of a list and of its items, if the attributes show the field to be one.
+    fn list(&mut self, region: &Region) -> Leaf {
         let list = ListType::of(&self.ty);
         let item = list.as_ref().map_or_else(|| parse_quote!(_), ListType::item);
         let about_items = self.attrs.has(&[Key::Each, Key::Text]);
+        // Zero bits are an item like any other.
+        let fill =
+            region.fill.clone().filter(|_| !self.attrs.has(&[Key::Bits, Key::Vbr, Key::Rest]));
         let extent = match (self.attrs.take_one(EXTENTS), &list) {
-            (Some(attr), None) if attr.key == Key::Rest && !about_items => return None,
+            (Some(attr), None) if attr.key == Key::Rest && !about_items => {
+                return self.leaf_of_any(None);
+            }
             (Some(attr), _) => self.extent(&attr, &item, region),
-            (None, _) if self.attrs.has(&[Key::With]) && !about_items => return None,
+            (None, _) if self.attrs.has(&[Key::With]) && !about_items => {
+                return self.leaf_of_any(fill);
+            }
             (None, Some(ListType::Array { len, .. })) if about_items || self.attrs.has(WIDTHS) => {
                 Extent::Whole((**len).clone())
             }
-            (None, Some(ListType::Array { .. })) => return None,
-            (None, None) if !about_items => return None,
-            (None, _) => match (&region.len, &region.fill) {
-                (_, Some(fill)) if !self.attrs.has(&[Key::Bits, Key::Vbr]) => {
-                    Extent::Trimmed(fill.clone())
-                }
-                (Some(_), _) => Extent::ToEnd,
-                (None, _) => {
+            (None, Some(ListType::Array { .. }) | None) if !about_items => {
+                return self.leaf_of_any(fill);
+            }
+            (None, _) => {
+                if region.len.is_none() && list.is_some() {
                     let advice = "say where this ends: `len_prefix = u8`, `count_prefix = u8`, `len = field`, `count = field`, `terminator = 0` or `rest`";
                     self.missing(&self.ty.clone(), advice);
-                    Extent::ToEnd
                 }
-            },
+                Extent::Natural(fill)
+            }
         };
-        if types::integer(&self.ty).is_some() {
-            self.attrs.mistakes.at(
-                &self.ty,
-                "a single number is not a list: for its width, write `bits = n` or `bytes = n`",
-            );
-        }
-        self.push_list(item, extent);
+        self.check_list(list.as_ref(), &extent);
+        let (text, whole) =
+            (self.attrs.list.iter().find(|attr| attr.key == Key::Text), &self.probe);
+        let unit = match (text.map(Attr::expr), &list) {
+            (Some(text), _) if !self.attrs.has(&[Key::Each]) => {
+                code!(at text.span() => __p::Encoding::unit(&#text))
+            }
+            (_, Some(_)) => probe(&item),
+            (_, None) => code!(#whole.item()),
+        };
+        self.push_list(item, unit, extent);
         let Some(each) = self.attrs.take(Key::Each) else {
-            return Some(self.attrs.take_expr(Key::Text).map_or_else(|| self.leaf(), Leaf::Text));
+            return match self.attrs.take_expr(Key::Text) {
+                Some(text) => Leaf::Text(text),
+                None => self.leaf_of_any(None),
+            };
         };
         self.layers.extend(
             mentions(&each.written).into_iter().find(|name| name == "index").map(Layer::Indexed),
@@ -304,18 +357,65 @@ impl Resolver<'_, '_> {
         inner
             .list
             .extend(self.attrs.take_all(&[WIDTHS, &[Key::Context, Key::Tag, Key::Text]].concat()));
-        let items = codec(&mut inner, &self.ty);
+        let items = codec_of(&mut inner, &self.ty, self.probe.clone());
         inner.refuse_rest(
             "cannot go in `each`: make the item a struct, and put it on a field of that",
         );
         self.layers.extend(items.layers);
-        self.ty = items.leaf_type;
-        Some(items.leaf)
+        (self.ty, self.spread) = (items.leaf_type, items.spread);
+        items.leaf
     }
 
-    fn push_list(&mut self, item: Type, extent: Extent) {
+    fn check_list(&self, list: Option<&ListType>, extent: &Extent) {
+        if types::integer(&self.ty).is_some() {
+            let advice =
+                "a single number is not a list: for its width, write `bits = n` or `bytes = n`";
+            self.attrs.mistakes.at(&self.ty, advice);
+        }
+        if let (Some(ListType::Array { len, .. }), Extent::Count(count)) = (list, extent)
+            && let (Some(len), Some(stated)) = (types::integer_literal(len), count.literal())
+            && len != stated.into()
+        {
+            self.attrs.mistakes.at(
+                &count.expr,
+                format!("the array has {len} items: remove the `count`, or make it a `Vec`"),
+            );
+        }
+    }
+
+    fn push_list(&mut self, item: Type, unit: Probe, extent: Extent) {
         let ty = std::mem::replace(&mut self.ty, item.clone());
-        self.layers.push(Layer::List { ty, item, extent });
+        self.probe = unit.clone();
+        self.layers.push(Layer::List { ty, item, unit, extent });
+    }
+
+    /// The leaf for a type that may yet be a list, which then ends at `fill`.
+    fn leaf_of_any(&mut self, fill: Option<Expr>) -> Leaf {
+        let leaf = self.leaf();
+        let is_param = types::is_param(&self.ty, self.attrs.generics);
+        let may_be_list =
+            types::is_unknown(&self.ty) && !is_param || ListType::of(&self.ty).is_some();
+        if matches!(leaf, Leaf::With(_)) && !types::is_scalar(&self.ty)
+            || !leaf.is_own() && may_be_list
+        {
+            self.spread = Some(Spread { probe: self.probe.clone(), fill });
+        }
+        let mut outer = self
+            .layers
+            .iter()
+            .rev()
+            .take_while(|layer| !matches!(layer, Layer::List { .. } | Layer::Convert { .. }));
+        match leaf {
+            Leaf::Plain { context }
+                if is_param
+                    && outer.any(
+                        |layer| matches!(layer, Layer::When { holder, .. } if !holder.is_option),
+                    ) =>
+            {
+                Leaf::Present { context }
+            }
+            leaf => leaf,
+        }
     }
 
     fn extent(&mut self, attr: &Attr, item: &Type, region: &Region) -> Extent {
@@ -339,24 +439,28 @@ impl Resolver<'_, '_> {
         }
     }
 
-    /// A bare number is as wide as the items, where they are numbers too.
-    fn terminator(&self, expr: Expr, item: &Type) -> Expr {
-        let Some(Lit::Int(number)) = types::literal(&expr) else { return expr };
-        let utf16 = self
-            .attrs
-            .list
-            .iter()
-            .any(|attr| attr.key == Key::Text && attr.written.to_string().ends_with("Utf16"));
-        let suffix = match types::integer(item) {
-            _ if !number.suffix().is_empty() => return expr,
-            _ if utf16 => "u16".to_owned(),
-            Some(_) if !self.attrs.has(&[WIDTHS, &[Key::Each]].concat()) => {
-                types::bare(item).to_token_stream().to_string()
-            }
-            _ => "u8".to_owned(),
+    /// A bare number takes its width from the items, and their type if they are plain integers.
+    fn terminator(&self, expr: Expr, item: &Type) -> Terminal {
+        let digits = match types::bare_expr(&expr) {
+            Expr::Unary(negated) => &negated.expr,
+            plain => plain,
         };
-        let typed = LitInt::new(&format!("{number}_{suffix}"), expr.span());
-        parse_quote!(#typed)
+        let (Some(Lit::Int(digits)), Some(number)) =
+            (types::literal(digits), types::integer_literal(&expr))
+        else {
+            return Terminal::Constant(expr);
+        };
+        let is_plain = types::integer(item).is_some()
+            && !self.attrs.has(&[WIDTHS, &[Key::Each, Key::Text]].concat());
+        match digits.suffix() {
+            "" if is_plain && number >= 0 => {
+                let typed =
+                    LitInt::new(&format!("{number}_{}", types::last_name(item)), expr.span());
+                Terminal::Constant(parse_quote!(#typed))
+            }
+            "" => Terminal::Numeral(number),
+            _ => Terminal::Constant(expr),
+        }
     }
 
     fn leaf(&mut self) -> Leaf {

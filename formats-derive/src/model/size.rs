@@ -1,159 +1,126 @@
-//! How much of the wire a declaration takes, as far as the macro or the compiler can tell.
+//! How much of the wire a declaration takes, where the macro can see that for itself.
 
-use proc_macro2::TokenStream;
-use syn::{Expr, Lit, Type};
+use syn::{Lit, Type};
 
-use super::body::{Body, Frame};
+use super::body::Body;
 use super::codec::{Codec, Extent, Layer, Leaf, Prefix, Step};
 use super::formula::Formula;
-use super::{Container, Data, types};
+use super::types;
 
-#[derive(Clone)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Size {
-    Known(u64),
-    /// Code for a constant `formats::Size`.
-    Deferred(TokenStream),
+    Bits(u64),
+    /// Only the compiler can tell.
+    Deferred,
     Variable,
 }
 
 impl Size {
-    pub fn code(&self) -> TokenStream {
-        match self {
-            Self::Known(bits) => code!(__formats::Size::Bits(#bits)),
-            Self::Deferred(code) => code.clone(),
-            Self::Variable => code!(__formats::Size::Variable),
+    pub fn bits(self) -> Option<u64> {
+        if let Self::Bits(bits) = self { Some(bits) } else { None }
+    }
+
+    fn then(self, next: Self) -> Self {
+        match (self, next) {
+            (Self::Bits(one), Self::Bits(other)) => Self::Bits(one.saturating_add(other)),
+            (Self::Variable, _) | (_, Self::Variable) => Self::Variable,
+            _ => Self::Deferred,
         }
     }
 
-    fn sum(parts: impl IntoIterator<Item = Self>) -> Self {
-        let (mut known, mut deferred) = (0_u64, Vec::new());
-        for part in parts {
-            match part {
-                Self::Known(bits) => known = known.saturating_add(bits),
-                Self::Deferred(code) => deferred.push(code),
-                Self::Variable => return Self::Variable,
-            }
-        }
-        if deferred.is_empty() {
-            return Self::Known(known);
-        }
-        Self::Deferred(
-            code!(__formats::Size::sum(&[__formats::Size::Bits(#known), #(#deferred),*])),
-        )
+    fn times(self, count: Self) -> Self {
+        self.bits()
+            .zip(count.bits())
+            .map_or(self.then(count), |(bits, count)| Self::Bits(bits.saturating_mul(count)))
     }
 
-    fn times(self, count: &Expr) -> Self {
-        match (&self, types::integer_literal(count)) {
-            (Self::Variable, _) => self,
-            (Self::Known(bits), Some(count)) => Self::Known(bits.saturating_mul(count as u64)),
-            _ => {
-                let item = self.code();
-                Self::Deferred(code!(#item.times((#count) as usize)))
-            }
-        }
-    }
-
-    fn literal(formula: &Formula, unit: u64) -> Self {
-        formula.literal().map_or(Self::Variable, |number| Self::Known(number.saturating_mul(unit)))
-    }
-}
-
-pub fn of_container(container: &Container) -> Size {
-    match &container.data {
-        Data::Struct(body) | Data::Converted(body) => of_body(body),
-        Data::Enum(data) => {
-            let variants: Vec<Size> = data
-                .variants
-                .iter()
-                .map(|variant| {
-                    Size::sum(
-                        variant
-                            .marker
-                            .iter()
-                            .map(|marker| of_step(&Step::Magic(marker.clone())))
-                            .chain([of_body(&variant.body)]),
-                    )
-                })
-                .collect();
-            let common = match variants.iter().any(|size| matches!(size, Size::Variable)) {
-                true => Size::Variable,
-                false => {
-                    let variants = variants.iter().map(Size::code);
-                    Size::Deferred(code!(__formats::Size::common(&[#(#variants),*])))
-                }
-            };
-            framed(
-                &data.frame,
-                Size::sum(data.tag.iter().map(|tag| of_codec(&tag.codec)).chain([common])),
-            )
-        }
+    fn of_formula(formula: &Formula) -> Self {
+        formula
+            .literal()
+            .map_or(if formula.is_constant() { Self::Deferred } else { Self::Variable }, Self::Bits)
     }
 }
 
 pub fn of_body(body: &Body) -> Size {
-    framed(
-        &body.frame,
-        Size::sum(body.fields.iter().filter_map(|field| field.codec()).map(of_codec)),
-    )
-}
-
-fn framed(frame: &Frame, fields: Size) -> Size {
-    match frame.len_prefix {
-        Some(_) => Size::Variable,
-        None => Size::sum(frame.before.iter().chain(&frame.after).map(of_step).chain([fields])),
-    }
+    let frame = &body.frame;
+    let steps = frame.before.iter().chain(&frame.after).map(step_size);
+    let fields = body.fields.iter().filter_map(|field| field.codec()).map(of_codec);
+    let empty = if frame.len_prefix.is_some() { Size::Variable } else { Size::Bits(0) };
+    steps.chain(fields).fold(empty, Size::then)
 }
 
 pub fn of_codec(codec: &Codec) -> Size {
+    of_layers(codec, 0)
+}
+
+/// The size of the codec from the layer at `first` inward.
+pub fn of_layers(codec: &Codec, first: usize) -> Size {
+    const BYTE: Size = Size::Bits(8);
     let leaf = match &codec.leaf {
         Leaf::Plain { .. } => of_type(&codec.leaf_type),
-        Leaf::Bits(width) => Size::literal(width, 1),
-        Leaf::Bytes(width) => Size::literal(width, 8),
-        Leaf::Untagged { .. } | Leaf::Vbr(_) | Leaf::With(_) | Leaf::Text(_) => Size::Variable,
+        Leaf::Bits(width) => Size::of_formula(width),
+        Leaf::Bytes(width) => Size::of_formula(width).times(BYTE),
+        _ => Size::Variable,
     };
-    codec.layers.iter().rev().fold(leaf, |inner, layer| match layer {
+    let leaf = if codec.spread.is_some() { leaf.then(Size::Deferred) } else { leaf };
+    codec.layers[first..].iter().rev().fold(leaf, |inner, layer| match layer {
         Layer::Ordered(_)
         | Layer::Turned(_)
         | Layer::Origin
         | Layer::Convert { .. }
         | Layer::Indexed(_) => inner,
-        Layer::Peek | Layer::At { .. } => Size::Known(0),
-        Layer::Before(step) | Layer::After(step) => Size::sum([of_step(step), inner]),
-        Layer::Pointer { prefix: Prefix::Word { bits, .. }, .. } => Size::Known(*bits),
-        Layer::Len { len, .. } => Size::literal(len, 8),
-        Layer::List { extent: Extent::Whole(len), .. } => inner.times(len),
-        // The items may be this very type, whose size cannot be asked for.
-        Layer::List { extent: Extent::Count(count), .. }
-            if count.literal().is_some() && matches!(inner, Size::Known(_)) =>
-        {
-            inner.times(&count.expr)
+        Layer::IfAnyLeft(holder) | Layer::UnlessNull { holder, .. } if !holder.is_option => {
+            inner.then(Size::Deferred)
+        }
+        Layer::Peek | Layer::At { .. } => Size::Bits(0),
+        Layer::Before(step) | Layer::After(step) => step_size(step).then(inner),
+        Layer::Pointer { prefix, .. } => of_prefix(prefix).map_or(Size::Deferred, Size::Bits),
+        Layer::Len { len, .. } => Size::of_formula(len).times(BYTE),
+        Layer::List { extent: Extent::Whole(len), .. } => inner.times(of_len(len)),
+        Layer::List { extent: Extent::Count(count), .. } => inner.times(Size::of_formula(count)),
+        Layer::List { extent: Extent::Natural(_), ty, .. } if types::is_unknown(ty) => {
+            Size::Deferred
         }
         _ => Size::Variable,
     })
 }
 
+fn of_len(len: &syn::Expr) -> Size {
+    Formula::new(len.clone()).literal().map_or(Size::Deferred, Size::Bits)
+}
+
 fn of_type(ty: &Type) -> Size {
     match (types::integer(ty), types::bare(ty)) {
-        (Some(bits), _) => Size::Known(bits),
-        (_, Type::Infer(_)) => Size::Variable,
-        (_, Type::Tuple(unit)) if unit.elems.is_empty() => Size::Known(0),
-        (_, Type::Array(array)) => of_type(&array.elem).times(&array.len),
-        _ => Size::Deferred(code!(<#ty as __formats::Decode<'_, _>>::SIZE)),
+        (Some(bits), _) => Size::Bits(bits),
+        (_, Type::Tuple(unit)) if unit.elems.is_empty() => Size::Bits(0),
+        (_, Type::Array(array)) => of_type(&array.elem).times(of_len(&array.len)),
+        _ => Size::Deferred,
     }
 }
 
-fn of_step(step: &Step) -> Size {
+pub fn of_prefix(prefix: &Prefix) -> Option<u64> {
+    let Prefix::Word(syn::Expr::Path(path)) = prefix else { return None };
+    types::integer_bits(&path.path.get_ident()?.to_string())
+}
+
+pub fn of_step(step: &Step) -> Option<u64> {
+    step_size(step).bits()
+}
+
+fn step_size(step: &Step) -> Size {
     match step {
-        Step::Magic(constant) => match types::literal(constant) {
-            Some(Lit::ByteStr(bytes)) => Size::Known(8 * bytes.value().len() as u64),
-            Some(Lit::Str(text)) => Size::Known(8 * text.value().len() as u64),
-            Some(Lit::Byte(_)) => Size::Known(8),
-            Some(Lit::Int(number)) => {
-                types::integer_bits(number.suffix()).map_or(Size::Variable, Size::Known)
-            }
-            _ => Size::Variable,
-        },
-        Step::Pad { bits, .. } => Size::literal(bits, 1),
+        Step::Magic(constant) => of_constant(constant).map_or(Size::Deferred, Size::Bits),
+        Step::Pad { bits, .. } => Size::of_formula(bits),
         Step::Align { .. } => Size::Variable,
+    }
+}
+
+pub fn of_constant(constant: &syn::Expr) -> Option<u64> {
+    match types::literal(constant)? {
+        Lit::ByteStr(bytes) => Some(8 * bytes.value().len() as u64),
+        Lit::Str(text) => Some(8 * text.value().len() as u64),
+        Lit::Byte(_) => Some(8),
+        Lit::Int(number) => types::integer_bits(number.suffix()),
+        _ => None,
     }
 }

@@ -1,6 +1,7 @@
 //! What can be told from how a type is spelled.
 //!
-//! This picks defaults and catches mistakes early. Traits do the real work, so an alias still works.
+//! This finds mistakes early, and saves asking the compiler what is plain to see. Any other name is
+//! left to the type itself to answer for, with the same result.
 
 use syn::{Expr, GenericArgument, Lit, PathArguments, Type, parse_quote};
 
@@ -43,9 +44,54 @@ pub fn is_named(ty: &Type, name: &str) -> bool {
     standard(ty).is_some_and(|(found, _)| found == name)
 }
 
-/// Whether it is a list whose items can be reached and changed by their index.
-pub fn is_table(ty: &Type) -> bool {
-    is_named(ty, "Vec") || matches!(bare(ty), Type::Array(_))
+/// Whether it is a number, `bool`, `char` or `()`.
+pub fn is_scalar(ty: &Type) -> bool {
+    let named =
+        ["usize", "isize", "f32", "f64", "bool", "char"].iter().any(|name| is_named(ty, name));
+    named || integer(ty).is_some() || matches!(bare(ty), Type::Tuple(unit) if unit.elems.is_empty())
+}
+
+/// Whether it is plain to see that it holds no fields.
+pub fn is_flat(ty: &Type) -> bool {
+    match (bare(ty), ListType::of(ty)) {
+        (_, Some(list)) => is_scalar(&list.item()),
+        (Type::Reference(_), _) => true,
+        _ => is_scalar(ty) || is_named(ty, "PhantomData") || optional(ty).is_some_and(is_flat),
+    }
+}
+
+/// Whether it has a name that could stand for an `Option` or a list.
+pub fn is_unknown(ty: &Type) -> bool {
+    let known = is_scalar(ty) || optional(ty).is_some() || ListType::of(ty).is_some();
+    !known && !matches!(bare(ty), Type::Tuple(_) | Type::Reference(_))
+}
+
+/// Whether it is one of the type parameters of `generics`.
+pub fn is_param(ty: &Type, generics: &syn::Generics) -> bool {
+    let Type::Path(path) = bare(ty) else { return false };
+    path.qself.is_none()
+        && generics.type_params().any(|param| param.ident == path.path.segments[0].ident)
+}
+
+/// Whether it is a path that is spelled as a constant is, and not as a variable.
+pub fn is_constant_path(expr: &Expr) -> bool {
+    let Expr::Path(path) = bare_expr(expr) else { return false };
+    path.path
+        .segments
+        .last()
+        .is_some_and(|last| last.ident.to_string().starts_with(char::is_uppercase))
+}
+
+pub fn is_mutable(ty: &Type) -> bool {
+    matches!(bare(ty), Type::Reference(reference) if reference.mutability.is_some())
+}
+
+pub fn last_name(ty: &Type) -> String {
+    standard(ty).map(|(name, _)| name).unwrap_or_default()
+}
+
+pub fn is_signed(ty: &Type) -> bool {
+    last_name(ty).starts_with('i')
 }
 
 pub fn integer_bits(name: &str) -> Option<u64> {
@@ -62,6 +108,19 @@ pub fn optional(ty: &Type) -> Option<&Type> {
         (name, types) if name == "Option" => types.first().copied(),
         _ => None,
     }
+}
+
+/// What a map or a set goes by.
+pub struct Keyed<'t> {
+    pub key: &'t Type,
+    pub is_sorted: bool,
+}
+
+pub fn keyed(ty: &Type) -> Option<Keyed<'_>> {
+    let (name, types) = standard(ty).filter(|(name, _)| {
+        ["BTreeMap", "BTreeSet", "HashMap", "HashSet"].contains(&name.as_str())
+    })?;
+    Some(Keyed { key: types.first()?, is_sorted: name.starts_with("BTree") })
 }
 
 pub fn literal(expr: &Expr) -> Option<&Lit> {

@@ -59,7 +59,7 @@ impl Enum {
         let parsed: Vec<Attrs> = data
             .variants
             .iter()
-            .map(|variant| Attrs::parse(&variant.attrs, Owner::Variant, mistakes))
+            .map(|variant| Attrs::parse(&variant.attrs, Owner::Variant, attrs.generics, mistakes))
             .collect();
         let intact = attrs.intact && parsed.iter().all(|attrs| attrs.intact);
         let by_attribute = parsed.iter().any(|attrs| attrs.has(&[Key::Tag]));
@@ -111,9 +111,25 @@ impl Enum {
                 about,
             });
         }
-        let resolved = Self { frame: Frame::take(attrs), tag, variants };
+        let mut frame = Frame::take(attrs);
+        frame.len_prefix.iter_mut().for_each(|prefix| {
+            prefix.resolve(|name| context.iter().any(|param| param.name == *name))
+        });
+        let resolved = Self { frame, tag, variants };
         resolved.check(mistakes);
         resolved
+    }
+
+    pub fn check_writable(&self, mistakes: &Mistakes) {
+        let loses_its_tag = |variant: &&Variant| {
+            self.tag.is_some() && !matches!(variant.tag, Tag::One(_)) && !variant.body.holds_tag()
+        };
+        for variant in self.variants.iter().filter(loses_its_tag) {
+            mistakes.at(
+                &variant.name,
+                "to be written, this variant must keep its tag: give it a field of the `tag_type`",
+            );
+        }
     }
 
     fn check(&self, mistakes: &Mistakes) {
@@ -135,7 +151,11 @@ impl Enum {
                 variant.body.fields.first().filter(|field| matches!(field.role, Role::Tag))
             {
                 let ty = tag.ty.to_token_stream().to_string();
-                if holder.ty.to_token_stream().to_string() != ty {
+                let is_plain = !types::is_unknown(&holder.ty) && !types::is_unknown(&tag.ty);
+                if is_plain
+                    && types::is_scalar(&tag.ty)
+                    && types::last_name(&holder.ty) != types::last_name(&tag.ty)
+                {
                     mistakes.at(&holder.ty, format!("this variant has several tags, so its first field holds the tag: add `tag: {ty}` before this one"));
                 }
             }
@@ -158,7 +178,7 @@ impl TagField {
                 format!("this tag has {} bytes, but the `tag_type` has {len}", bytes.value().len()),
             );
         }
-        if let (Some(number), super::size::Size::Known(bits @ ..127)) =
+        if let (Some(number), super::size::Size::Bits(bits @ ..127)) =
             (types::integer_literal(tag), super::size::of_codec(&self.codec))
             && number >= 1 << bits
         {
@@ -175,9 +195,8 @@ impl Tag {
                 let bytes = syn::LitByteStr::new(text.value().as_bytes(), text.span());
                 Self::One(parse_quote!(#bytes))
             }
-            Pat::Lit(_) | Pat::Path(_) | Pat::Ident(syn::PatIdent { subpat: None, .. }) => {
-                Self::One(parse_quote!(#pattern))
-            }
+            _ if is_one_value(&pattern) => Self::One(parse_quote!(#pattern)),
+            Pat::Paren(inner) => Self::of(*inner.pat, mistakes),
             Pat::Wild(wild) => {
                 mistakes.at(wild, "for unknown tags write `#[format(other)]`");
                 Self::Other
@@ -191,12 +210,33 @@ impl Tag {
             (Self::One(one), Self::One(other)) => {
                 match (types::integer_literal(one), types::integer_literal(other)) {
                     (Some(one), Some(other)) => one == other,
-                    _ => one.to_token_stream().to_string() == other.to_token_stream().to_string(),
+                    _ => match (types::literal(one), types::literal(other)) {
+                        (Some(Lit::ByteStr(one)), Some(Lit::ByteStr(other))) => {
+                            one.value() == other.value()
+                        }
+                        (Some(Lit::Char(one)), Some(Lit::Char(other))) => {
+                            one.value() == other.value()
+                        }
+                        _ => {
+                            one.to_token_stream().to_string() == other.to_token_stream().to_string()
+                        }
+                    },
                 }
             }
             (Self::Other, Self::Other) => true,
             _ => false,
         }
+    }
+}
+
+/// Whether `pattern` is also an expression, for the one value that it matches.
+fn is_one_value(pattern: &Pat) -> bool {
+    match pattern {
+        Pat::Lit(_) | Pat::Path(_) | Pat::Ident(syn::PatIdent { subpat: None, .. }) => true,
+        Pat::Tuple(syn::PatTuple { elems, .. }) | Pat::Slice(syn::PatSlice { elems, .. }) => elems.iter().all(|part| {
+            is_one_value(part) && !matches!(part, Pat::Ident(name) if !name.ident.to_string().starts_with(char::is_uppercase))
+        }),
+        _ => false,
     }
 }
 
@@ -211,13 +251,17 @@ fn successor(discriminant: &Expr) -> Expr {
     }
 }
 
-/// The integer in `#[repr(...)]`.
-fn repr(input: &DeriveInput) -> Option<Type> {
+/// The names in `#[repr(...)]`.
+pub fn reprs(input: &DeriveInput) -> impl Iterator<Item = Ident> {
     let reprs = input.attrs.iter().filter(|attribute| attribute.path().is_ident("repr"));
-    let mut names = reprs
+    let tokens = reprs
         .flat_map(|attribute| attribute.meta.require_list().ok())
-        .flat_map(|list| super::mentions::mentions(&list.tokens));
-    names
+        .flat_map(|list| list.tokens.clone());
+    tokens.filter_map(|token| syn::parse2(token.into()).ok())
+}
+
+fn repr(input: &DeriveInput) -> Option<Type> {
+    reprs(input)
         .find(|name| types::integer_bits(&name.to_string()).is_some())
         .map(|name| parse_quote!(#name))
 }

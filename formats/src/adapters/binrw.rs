@@ -5,15 +5,19 @@ use alloc::string::ToString;
 use alloc::vec::Vec;
 use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 
+use binrw::meta::{ReadEndian, WriteEndian};
 use binrw::{BinRead, BinResult, BinWrite, Endian};
 
-use super::ours::{Ours, Pulled, Rewind};
+use super::ours::{Ours, Pulled, Rewind, Watched};
 use crate::codec::{ReadField, WriteField};
+use crate::facts::probe::OnOne;
+use crate::fuzz::{GenerateField, Source};
+use crate::order::Order;
 use crate::{ByteOrder, Decode, Encode, Error, ErrorKind, Mode, Reader, Result, Sink, Writer};
 
 /// The codec of a binrw type that takes no arguments.
 ///
-/// It gets the byte order in force, and stream positions that count from the `origin`.
+/// It gets the byte order in force, of which there need be none if the type states its own, and stream positions that count from the `origin`.
 ///
 /// ```
 /// use formats::{Decode, Encode, adapters::Binrw};
@@ -70,9 +74,51 @@ impl<T: for<'a> BinWrite<Args<'a> = A>, A: Clone> WriteField<T> for BinrwWith<A>
     }
 }
 
+/// A codec for a type that ignores the order it is given, but must be given one.
+pub struct OwnOrder<C>(C);
+
+const ANY_ORDER: Order = Order { byte: Some(ByteOrder::Little), bit: None };
+
+impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for OwnOrder<C> {
+    fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+        let outer = reader.state_order(reader.order().or(ANY_ORDER));
+        self.0.read(reader).inspect(|_| reader.restore_order(outer))
+    }
+}
+
+impl<T, C: WriteField<T>> WriteField<T> for OwnOrder<C> {
+    fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        let outer = writer.state_order(writer.order().or(ANY_ORDER));
+        self.0.write(value, writer).map(|()| writer.restore_order(outer))
+    }
+}
+
+impl<'a, T, C: GenerateField<'a, T>> GenerateField<'a, T> for OwnOrder<C> {
+    fn generate(&mut self, source: &mut Source<'a>) -> Option<T> {
+        self.0.generate(source)
+    }
+}
+
+macro_rules! own_order {
+    ($($bound:ident $method:ident [$($generics:tt)*] $codec:ty;)*) => {$(
+        #[doc(hidden)]
+        impl<T: $bound, $($generics)*> OnOne<T, $codec> {
+            pub fn $method(self) -> OwnOrder<$codec> {
+                OwnOrder(self.0)
+            }
+        }
+    )*};
+}
+own_order! {
+    ReadEndian reading [] Binrw;
+    ReadEndian reading [A] BinrwWith<A>;
+    WriteEndian writing [] Binrw;
+    WriteEndian writing [A] BinrwWith<A>;
+}
+
 fn read<T: BinRead>(reader: &mut Reader<'_, impl Mode>, arguments: T::Args<'_>) -> Result<T> {
     let (bytes, start) = reader.since_origin()?;
-    let mut stream = Watched { cursor: Cursor::new(bytes), met_end: false };
+    let mut stream = Watched::new(bytes);
     stream.cursor.set_position(start as u64);
     let result = T::read_options(&mut stream, endian(reader.byte_order()?), arguments);
     if stream.met_end {
@@ -97,7 +143,7 @@ fn write<T: BinWrite>(
     let mut stream = Shifted { cursor: Cursor::new(Vec::new()), start: writer.position() };
     value
         .write_options(&mut stream, endian(writer.byte_order()?), arguments)
-        .map_err(|error| foreign(&error, writer.offset()))?;
+        .map_err(|error| foreign(&error, writer.here()))?;
     writer.bytes(stream.cursor.get_ref())
 }
 
@@ -111,25 +157,6 @@ fn endian(order: ByteOrder) -> Endian {
 
 fn byte_order(endian: Endian) -> Option<ByteOrder> {
     Some(if endian == Endian::Big { ByteOrder::Big } else { ByteOrder::Little })
-}
-
-/// Input that notes whether its end was met.
-struct Watched<'a> {
-    cursor: Cursor<&'a [u8]>,
-    met_end: bool,
-}
-
-impl Read for Watched<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.cursor.read(buffer).inspect(|len| self.met_end |= *len < buffer.len())
-    }
-}
-
-impl Seek for Watched<'_> {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.met_end |= matches!(to, SeekFrom::End(_));
-        self.cursor.seek(to)
-    }
 }
 
 /// Output whose positions begin at `start`.

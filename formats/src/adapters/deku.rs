@@ -8,9 +8,11 @@ use deku::ctx::{Endian, Order};
 use deku::error::NeedSize;
 use deku::{DekuError, DekuReader, DekuWriter};
 
-use super::ours::{Ours, Pulled, Rewind};
+use super::ours::{Ours, Pulled, Rewind, Watched};
 use crate::codec::{ReadField, WriteField};
-use crate::{ByteOrder, Decode, Encode, Error, ErrorKind, Mode, Reader, Result, Sink, Writer};
+use crate::{
+    BitOrder, ByteOrder, Decode, Encode, Error, ErrorKind, Mode, Reader, Result, Sink, Writer,
+};
 
 /// The codec of a deku type that takes no context.
 ///
@@ -66,21 +68,37 @@ impl<'a, T: DekuReader<'a, C>, C: Clone> ReadField<'a, T> for DekuWith<C> {
             return Err(crate::misuse::not_backward(reader.offset()));
         }
         let (bytes, used) = (reader.available(), (reader.bit_offset() % 8) as usize);
-        let mut stream = deku::reader::Reader::new(Cursor::new(bytes));
-        match stream
+        let mut input = Watched::new(bytes);
+        let mut stream = deku::reader::Reader::new(&mut input);
+        let read = stream
             .skip_bits(used, Order::Msb0)
-            .and_then(|()| T::from_reader_with_ctx(&mut stream, self.0.clone()))
-        {
+            .and_then(|()| T::from_reader_with_ctx(&mut stream, self.0.clone()));
+        // The count of bits is wrong after a seek, so whole bytes come from the position.
+        let spare = stream.bits_read.wrapping_neg() % 8;
+        let looked_ahead = matches!(stream.leftover, Some(deku::reader::Leftover::Byte(_)));
+        if input.met_end && reader.is_open() {
+            return Err(reader.short(bytes.len() + 1));
+        }
+        match read {
             Ok(value) => {
-                // The count of bits is wrong after a seek, so whole bytes come from the position.
-                let spare = stream.bits_read.wrapping_neg() % 8;
-                let looked_ahead = matches!(stream.leftover, Some(deku::reader::Leftover::Byte(_)));
-                let end = (stream.into_inner().position() as usize - usize::from(looked_ahead)) * 8
-                    - spare;
+                if used + spare > 0 {
+                    require_msb_first(reader.bit_order()?, reader.offset())?;
+                }
+                let end =
+                    (input.cursor.position() as usize - usize::from(looked_ahead)) * 8 - spare;
                 reader.skip_bits(end.saturating_sub(used)).map(|()| value)
             }
             Err(DekuError::Incomplete(_)) => Err(reader.short(bytes.len() + 1)),
             Err(error) => Err(reader.error(ErrorKind::Invalid).with_cause(error)),
+        }
+    }
+}
+
+fn require_msb_first(order: BitOrder, offset: u64) -> Result<()> {
+    match order {
+        BitOrder::MsbFirst => Ok(()),
+        BitOrder::LsbFirst => {
+            Err(crate::misuse::error("a deku type that shares a byte needs `msb_first`", offset))
         }
     }
 }
@@ -93,10 +111,12 @@ impl<T: DekuWriter<C>, C: Clone> WriteField<T> for DekuWith<C> {
             let odd = stream.rest().len() as u32;
             stream.finalize().map(|()| odd)
         });
-        match (
-            written.map_err(|error| writer.error(ErrorKind::Invalid).with_cause(error))?,
-            bytes.split_last(),
-        ) {
+        let odd = written.map_err(|error| writer.error(ErrorKind::Invalid).with_cause(error))?;
+        writer.require_forward()?;
+        if odd > 0 || !writer.at_boundary() {
+            require_msb_first(writer.bit_order()?, writer.here())?;
+        }
+        match (odd, bytes.split_last()) {
             (odd @ 1.., Some((last, whole))) => {
                 writer.bytes(whole).and_then(|()| writer.bits((last >> (8 - odd)).into(), odd))
             }
@@ -128,6 +148,11 @@ impl<T: for<'a> Decode<'a>> Ours<T> {
             if stream.bits_read.is_multiple_of(8) { Rewind::Possible } else { Rewind::Impossible };
         let Pulled { value, surplus } =
             Self::pull(Bytewise(stream), order, rewind).map_err(theirs)?;
+        if surplus > 0 && rewind == Rewind::Impossible {
+            return Err(DekuError::Parse(
+                "a type that looks ahead must start at a byte boundary".into(),
+            ));
+        }
         if surplus > 0 {
             // deku's own `seek` would leave its count of bits too high.
             stream

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 use core::ops::{Deref, DerefMut};
-use std::io::{self, Read};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use crate::{ByteOrder, Decode, Encode, Error, Reader, Result, Writer};
 
@@ -102,5 +102,30 @@ impl<T: Encode> Ours<T> {
             writer.write(&self.0)
         })?;
         Ok(bytes)
+    }
+}
+
+/// Input that notes whether its end was met.
+pub(super) struct Watched<'a> {
+    pub(super) cursor: Cursor<&'a [u8]>,
+    pub(super) met_end: bool,
+}
+
+impl<'a> Watched<'a> {
+    pub(super) fn new(bytes: &'a [u8]) -> Self {
+        Self { cursor: Cursor::new(bytes), met_end: false }
+    }
+}
+
+impl Read for Watched<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.cursor.read(buffer).inspect(|len| self.met_end |= *len < buffer.len())
+    }
+}
+
+impl Seek for Watched<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.met_end |= matches!(to, SeekFrom::End(_));
+        self.cursor.seek(to)
     }
 }

@@ -1,17 +1,27 @@
 //! Where a list ends, by number or by position.
+//!
+//! Each extent's reading and writing stand side by side, since they must agree: the writer refuses a
+//! list that the reader would end anywhere else.
 
 #![allow(missing_docs, reason = "much of this is public only to derived code")]
 
+use super::WriteField;
 use super::prefix::Prefix;
-use crate::amount::Amount;
-use crate::{Mode, Reader, Result, Sink, Writer};
+use super::relation::Stated;
+use crate::facts::{Facts, Size, Traits};
+use crate::formula::Amount;
+use crate::write::WriteMark;
+use crate::{ErrorKind, Mode, Reader, Result, Sink, Writer};
 
-/// Where a list of `T` ends.
+/// How a reader finds the end of a list of `T`. Each `item` is the facts of one.
 pub trait Extent<T> {
+    const FACTS: Facts = Facts::NOTHING;
     /// Whether it looks at the items, so that even bytes go one by one.
     const JUDGES: bool = false;
     /// Whether the item that ends the list is left unread.
     const LOOKS_AHEAD: bool = false;
+    /// Whether the list takes as many items as there is room for.
+    const FILLS: bool = false;
 
     /// Starts reading, and returns the number of items if that is known.
     #[inline(always)]
@@ -21,14 +31,14 @@ pub trait Extent<T> {
 
     /// Whether a list of unknown length ends here.
     #[inline(always)]
-    fn ends(&mut self, _: &mut Reader<'_, impl Mode>) -> Result<bool> {
+    fn ends(&mut self, _item: Facts, _: &mut Reader<'_, impl Mode>) -> Result<bool> {
         Ok(false)
     }
 
-    /// Whether `item` ends the list.
+    /// Whether `item` ends the list, or `None` if finding that out would have panicked.
     #[inline(always)]
-    fn ends_with(&mut self, _item: &T) -> bool {
-        false
+    fn ends_with(&mut self, _item: &T) -> Option<bool> {
+        Some(false)
     }
 
     /// Reads a list of bytes at once, unless it [`JUDGES`](Self::JUDGES) them.
@@ -45,16 +55,35 @@ pub trait Extent<T> {
     fn close_bytes(&mut self, _: &mut Reader<'_, impl Mode>) -> Result<()> {
         Ok(())
     }
+}
+
+/// How a writer ends a list of `T`.
+pub trait WriteExtent<T> {
+    const FACTS: Facts = Facts::NOTHING;
+    /// As for the reader.
+    const JUDGES: bool = false;
+
+    /// Whether it must see each such item written.
+    #[inline(always)]
+    fn watches(_item: Facts) -> bool {
+        true
+    }
 
     #[inline(always)]
     fn begin(&mut self, _count: usize, _: &mut Writer<'_, impl Sink>) -> Result<()> {
         Ok(())
     }
 
-    /// Checks an item that has just been written.
+    /// Writes an item that it watches.
     #[inline(always)]
-    fn check(&mut self, _: Written<'_, T>, _: &mut Writer<'_, impl Sink>) -> Result<()> {
-        Ok(())
+    fn item(
+        &mut self,
+        item: &T,
+        _last: bool,
+        codec: &mut impl WriteField<T>,
+        writer: &mut Writer<'_, impl Sink>,
+    ) -> Result<()> {
+        codec.write_item(item, writer)
     }
 
     /// Checks a list of bytes that is about to be written at once.
@@ -64,31 +93,32 @@ pub trait Extent<T> {
     }
 
     #[inline(always)]
-    fn end(&mut self, _: &mut Writer<'_, impl Sink>) -> Result<()> {
+    fn end(&mut self, _item: Facts, _: &mut Writer<'_, impl Sink>) -> Result<()> {
         Ok(())
     }
 }
 
-pub struct Written<'v, T> {
-    pub(crate) item: &'v T,
-    pub(crate) last: bool,
-    /// The writer's total before the item.
-    pub(crate) start: u64,
-    pub(crate) bits: u64,
-}
+pub(crate) const BYTE: Facts = Facts::number(1, false);
 
 /// `count = ...`, and `len = ...` on bytes and text.
-pub struct Count(pub Amount);
+pub struct Count<N>(pub N);
 
-impl<T> Extent<T> for Count {
+impl<T> Extent<T> for Count<Amount> {
     #[inline(always)]
     fn open(&mut self, reader: &mut Reader<'_, impl Mode>) -> Result<Option<usize>> {
         self.0.size(reader.offset()).map(Some)
     }
+}
+
+impl<T, N: Stated<u64>> WriteExtent<T> for Count<N> {
+    #[inline(always)]
+    fn watches(_: Facts) -> bool {
+        false
+    }
 
     #[inline(always)]
     fn begin(&mut self, count: usize, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        writer.require_amount(super::region::WRONG_LEN, self.0, count as u64)
+        self.0.confirm(count as u64, writer)
     }
 }
 
@@ -96,6 +126,8 @@ impl<T> Extent<T> for Count {
 pub struct CountPrefix<P>(pub P, pub &'static str);
 
 impl<T, P: Prefix> Extent<T> for CountPrefix<P> {
+    const FACTS: Facts = P::FACTS.without(Traits::STATEFUL);
+
     #[inline(always)]
     fn open(&mut self, reader: &mut Reader<'_, impl Mode>) -> Result<Option<usize>> {
         reader
@@ -106,6 +138,15 @@ impl<T, P: Prefix> Extent<T> for CountPrefix<P> {
             )
             .map(Some)
     }
+}
+
+impl<T, P: Prefix> WriteExtent<T> for CountPrefix<P> {
+    const FACTS: Facts = P::FACTS;
+
+    #[inline(always)]
+    fn watches(_: Facts) -> bool {
+        false
+    }
 
     #[inline(always)]
     fn begin(&mut self, count: usize, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
@@ -113,78 +154,177 @@ impl<T, P: Prefix> Extent<T> for CountPrefix<P> {
     }
 }
 
-/// `rest`: to the end of the region. Bits too few for an item like the last are padding.
+/// `rest`: to the end of the region.
 #[derive(Default)]
 pub struct ToEnd {
     /// Reading, the bits left before the last item. Writing, its width.
     bits: u64,
+    /// Writing, the total at an item that would be taken for padding if the list ended in that byte.
+    unseen_at: Option<usize>,
+}
+
+/// Whether the `left` bits of the last byte hold another item. If the items' width varies, they do
+/// if there is room for one like the last.
+#[inline(always)]
+fn holds_another(left: u64, item: Facts, last_width: u64) -> bool {
+    (1..=left).contains(&if let Size::Bits(width) = item.size { width } else { last_width })
 }
 
 impl<T> Extent<T> for ToEnd {
+    const FILLS: bool = true;
+
     #[inline(always)]
-    fn ends(&mut self, reader: &mut Reader<'_, impl Mode>) -> Result<bool> {
+    fn ends(&mut self, item: Facts, reader: &mut Reader<'_, impl Mode>) -> Result<bool> {
+        if item.least >= 8 {
+            return reader.at_end();
+        }
         let left = reader.bits_left();
         let last_width = core::mem::replace(&mut self.bits, left).saturating_sub(left);
-        Ok(reader.at_end()? && (left == 0 || !(1..=left).contains(&last_width)))
+        Ok(reader.at_end()? && !holds_another(left, item, last_width))
+    }
+}
+
+impl<T> WriteExtent<T> for ToEnd {
+    #[inline(always)]
+    fn watches(item: Facts) -> bool {
+        item.least < 8
     }
 
     #[inline(always)]
-    fn check(&mut self, written: Written<'_, T>, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        self.bits = written.bits;
-        if written.bits == 0 && writer.total() == written.start {
-            writer.object(writer.ambiguous("an item that takes no bytes cannot be counted"))?;
+    fn item(
+        &mut self,
+        item: &T,
+        _: bool,
+        codec: &mut impl WriteField<T>,
+        writer: &mut Writer<'_, impl Sink>,
+    ) -> Result<()> {
+        let (start, left) = (writer.mark(), u64::from(8 - writer.bit()));
+        if left < 8 && !holds_another(left, codec.facts(), self.bits) {
+            self.unseen_at = Some(writer.total());
         }
-        Ok(())
+        codec.write_item(item, writer)?;
+        self.bits = writer.mark().bits_since(start);
+        require_width(self.bits, writer)
     }
 
     #[inline(always)]
-    fn end(&mut self, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        if (1..=writer.bit_offset().wrapping_neg() % 8).contains(&self.bits) {
+    fn end(&mut self, item: Facts, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        if item.least < 8 && holds_another(u64::from(8 - writer.bit()) % 8, item, self.bits) {
             writer.object(
                 writer.ambiguous("the bits that fill the last byte would read as an item"),
             )?;
+        }
+        if self.unseen_at == Some(writer.total()) {
+            writer.object(writer.ambiguous("an item in the last byte would read as padding"))?;
         }
         writer.seal();
         Ok(())
     }
 }
 
-/// `bit_len = ...`
-pub struct BitLen {
-    pub(crate) bits: Amount,
-    start: u64,
+/// `rest` with `padded`: what is too short for an item is padding.
+#[derive(Default)]
+pub struct Fitting(ToEnd);
+
+impl<T> Extent<T> for Fitting {
+    #[inline(always)]
+    fn ends(&mut self, item: Facts, reader: &mut Reader<'_, impl Mode>) -> Result<bool> {
+        Ok(reader.bits_left() < item.least || Extent::<T>::ends(&mut self.0, item, reader)?)
+    }
+}
+
+impl<T> WriteExtent<T> for Fitting {
+    #[inline(always)]
+    fn watches(item: Facts) -> bool {
+        <ToEnd as WriteExtent<T>>::watches(item)
+    }
+
+    #[inline(always)]
+    fn item(
+        &mut self,
+        item: &T,
+        last: bool,
+        codec: &mut impl WriteField<T>,
+        writer: &mut Writer<'_, impl Sink>,
+    ) -> Result<()> {
+        self.0.item(item, last, codec, writer)
+    }
+
+    #[inline(always)]
+    fn end(&mut self, item: Facts, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        let spare_bits = u64::from(8 - writer.bit()) % 8;
+        writer.seal_before_padding((item.least.saturating_sub(spare_bits + 1) / 8) as usize);
+        WriteExtent::<T>::end(&mut self.0, item, writer)
+    }
 }
 
 #[inline(always)]
-pub fn bit_len(bits: Amount) -> BitLen {
-    BitLen { bits, start: 0 }
+pub(crate) fn require_width(bits: u64, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+    if bits == 0 {
+        writer.object(writer.ambiguous("an item that takes no bytes cannot be counted"))?;
+    }
+    Ok(())
 }
 
-impl<T> Extent<T> for BitLen {
+/// `bit_len = ...`, which counts the bits taken in the direction of the list.
+pub struct BitLen<N> {
+    pub(crate) bits: N,
+    done: u64,
+}
+
+#[inline(always)]
+pub fn bit_len<N>(bits: N) -> BitLen<N> {
+    BitLen { bits, done: 0 }
+}
+
+impl<T> Extent<T> for BitLen<Amount> {
     const JUDGES: bool = true;
 
     fn open(&mut self, reader: &mut Reader<'_, impl Mode>) -> Result<Option<usize>> {
-        self.start = reader.bit_offset();
+        self.done = reader.bit_offset();
         Ok(None)
     }
 
-    fn ends(&mut self, reader: &mut Reader<'_, impl Mode>) -> Result<bool> {
+    fn ends(&mut self, _: Facts, reader: &mut Reader<'_, impl Mode>) -> Result<bool> {
         let (read, stated) =
-            (reader.bit_offset().abs_diff(self.start), self.bits.size(reader.offset())? as u64);
+            (reader.bit_offset().abs_diff(self.done), self.bits.size(reader.offset())? as u64);
         if read > stated {
-            return Err(reader.error(crate::ErrorKind::Overrun {
-                needed: (read - stated).div_ceil(8) as usize,
-            }));
+            return Err(
+                reader.error(ErrorKind::Overrun { needed: (read - stated).div_ceil(8) as usize })
+            );
         }
         Ok(read == stated)
     }
+}
 
-    fn begin(&mut self, _: usize, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        self.start = writer.bit_offset();
+impl<T, N: Stated<u64>> WriteExtent<T> for BitLen<N> {
+    const JUDGES: bool = true;
+
+    fn begin(&mut self, _: usize, _: &mut Writer<'_, impl Sink>) -> Result<()> {
+        self.done = 0;
         Ok(())
     }
 
-    fn end(&mut self, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        writer.require_amount(super::region::WRONG_LEN, self.bits, writer.bit_offset() - self.start)
+    fn item(
+        &mut self,
+        item: &T,
+        last: bool,
+        codec: &mut impl WriteField<T>,
+        writer: &mut Writer<'_, impl Sink>,
+    ) -> Result<()> {
+        let start = writer.mark();
+        codec.write_item(item, writer)?;
+        let end = writer.mark();
+        let own = if writer.is_backward() {
+            WriteMark { tail: end.tail, ..start }
+        } else {
+            WriteMark { tail: start.tail, ..end }
+        };
+        self.done += own.bits_since(start);
+        if last { require_width(own.bits_since(start), writer) } else { Ok(()) }
+    }
+
+    fn end(&mut self, _: Facts, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        self.bits.confirm(self.done, writer)
     }
 }

@@ -4,12 +4,21 @@
 
 use core::borrow::Borrow;
 
-use super::extent::{Extent, Written};
+use super::extent::{BYTE, Count, Extent, ToEnd, WriteExtent};
+use super::list::List;
+use super::plain::Plain;
+use super::terminator::trimmed;
 use super::{ReadField, WriteField};
-use crate::{Mode, Reader, Result, Sink, Value, Writer};
+use crate::facts::{Facts, Traits};
+use crate::formula::Number;
+use crate::formula::guard::fault;
+use crate::{Error, Mode, Reader, Result, Sink, Value, Writer};
 
 /// A list that ends where `E` says, with items written by `C`.
 pub struct Items<E, C>(pub E, pub C);
+
+/// A list that ends where its type or its region does, or with a fill where only that is left.
+pub struct AllItems<C>(pub Option<u8>, pub C);
 
 /// A type that holds items written by the codec `C`.
 #[diagnostic::on_unimplemented(
@@ -18,6 +27,7 @@ pub struct Items<E, C>(pub E, pub C);
 )]
 pub trait ReadList<'a, C>: Sized {
     type Item;
+    const ITEM: Facts;
 
     fn read_list(
         extent: &mut impl Extent<Self::Item>,
@@ -32,96 +42,236 @@ pub trait ReadList<'a, C>: Sized {
 )]
 pub trait WriteList<C> {
     type Item;
+    const ITEM: Facts;
 
-    fn item_count(&self) -> usize;
     fn write_list(
         &self,
-        extent: &mut impl Extent<Self::Item>,
+        extent: &mut impl WriteExtent<Self::Item>,
         codec: &mut C,
         writer: &mut Writer<'_, impl Sink>,
     ) -> Result<()>;
+
+    /// `write_list` for bytes that are read in one piece, and so keep their order going backward.
+    #[inline(always)]
+    fn write_string(
+        &self,
+        extent: &mut impl WriteExtent<Self::Item>,
+        codec: &mut C,
+        writer: &mut Writer<'_, impl Sink>,
+    ) -> Result<()> {
+        self.write_list(extent, codec, writer)
+    }
+
+    /// `write_string` for bytes that the reader borrows, which must start at a byte boundary.
+    #[inline(always)]
+    fn write_borrowed(
+        &self,
+        extent: &mut impl WriteExtent<Self::Item>,
+        codec: &mut C,
+        writer: &mut Writer<'_, impl Sink>,
+    ) -> Result<()> {
+        self.write_string(extent, codec, writer)?;
+        let is_byte = matches!(Self::ITEM.kind, crate::facts::Kind::Number { signed: false })
+            && Self::ITEM.least == 8;
+        if is_byte { writer.require_boundary() } else { Ok(()) }
+    }
+}
+
+/// The facts of any number of items.
+const fn repeated(item: Facts) -> Facts {
+    let is_number = matches!(item.kind, crate::facts::Kind::Number { .. });
+    item.varying().with(if is_number { Traits::NONE } else { Traits::NESTS })
 }
 
 impl<'a, L: ReadList<'a, C>, E: Extent<L::Item>, C> ReadField<'a, L> for Items<E, C> {
+    const FACTS: Facts = E::FACTS.then(repeated(L::ITEM));
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<L> {
         L::read_list(&mut self.0, &mut self.1, reader)
     }
 }
 
-impl<L: WriteList<C> + ?Sized, E: Extent<L::Item>, C> WriteField<L> for Items<E, C> {
+impl<L: WriteList<C> + ?Sized, E: WriteExtent<L::Item>, C> WriteField<L> for Items<E, C> {
+    const FACTS: Facts = E::FACTS.then(repeated(L::ITEM));
+
     #[inline(always)]
     fn write(&mut self, list: &L, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         list.write_list(&mut self.0, &mut self.1, writer)
     }
 }
 
-/// What `count = ...` must come to for `list`.
+impl<'a, L: ReadList<'a, C> + List, C> ReadField<'a, L> for AllItems<C> {
+    const FACTS: Facts = match L::LEN {
+        Some(len) => <L as ReadList<'a, C>>::ITEM.times(len).checked(),
+        None => repeated(<L as ReadList<'a, C>>::ITEM),
+    };
+
+    #[inline(always)]
+    fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<L> {
+        match (const { L::LEN }, self.0) {
+            (Some(len), _) => L::read_list(&mut Count(len.amount()), &mut self.1, reader),
+            (None, Some(fill)) => L::read_list(&mut trimmed(fill), &mut self.1, reader),
+            (None, None) => L::read_list(&mut ToEnd::default(), &mut self.1, reader),
+        }
+    }
+}
+
+impl<L: WriteList<C> + List + ?Sized, C> WriteField<L> for AllItems<C> {
+    const FACTS: Facts = match L::LEN {
+        Some(len) => <L as WriteList<C>>::ITEM.times(len).checked(),
+        None => repeated(<L as WriteList<C>>::ITEM),
+    };
+
+    #[inline(always)]
+    fn write(&mut self, list: &L, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        match (const { L::LEN }, self.0) {
+            (Some(_), _) => list.write_list(&mut Count(()), &mut self.1, writer),
+            (None, Some(fill)) => list.write_list(&mut trimmed(fill), &mut self.1, writer),
+            (None, None) => list.write_list(&mut ToEnd::default(), &mut self.1, writer),
+        }
+    }
+}
+
+/// Takes all the items of an opened list at once, if they are plain: their bytes and their number.
 #[inline(always)]
-pub fn item_count<C, L: WriteList<C> + ?Sized>(_: &C, list: &L) -> crate::amount::Amount {
-    crate::amount::Number::amount(&list.item_count())
+pub(crate) fn take_plain<'a, T, E: Extent<T>, C: ReadField<'a, T>>(
+    count: Option<usize>,
+    _: &E,
+    codec: &mut C,
+    reader: &mut Reader<'a, impl Mode>,
+) -> Result<Option<(&'a [u8], usize)>> {
+    let plain = codec.plain_bits().filter(|_| !E::JUDGES && reader.can_load(codec.facts()));
+    let Some(width) = plain.filter(|_| count.is_some() || E::FILLS) else { return Ok(None) };
+    let (bytes, left) = (reader.available(), reader.bits_left());
+    let wanted = count.map_or(left / width as u64, |count| count as u64);
+    let bits = wanted.checked_mul(width as u64).filter(|bits| match count {
+        Some(_) => *bits <= left,
+        None => left - bits < 8 && !reader.is_open(),
+    });
+    let Some(bits) = bits else { return Err(first_cut_item(width, count, codec, reader.clone())) };
+    reader.skip_plain(bits, codec.facts());
+    Ok(Some((&bytes[..bits.div_ceil(8) as usize], wanted as usize)))
+}
+
+/// The error of the first item that is not all there.
+#[cold]
+#[inline(never)]
+fn first_cut_item<'a, T>(
+    width: usize,
+    count: Option<usize>,
+    codec: &mut impl ReadField<'a, T>,
+    mut reader: Reader<'a, impl Mode>,
+) -> Error {
+    let whole = reader.bits_left() / width as u64;
+    reader.skip_plain(whole * width as u64, codec.facts());
+    if let (None, Err(error)) = (count, reader.at_end()) {
+        return error;
+    }
+    let read = reader.within(whole as usize, |reader| codec.read(reader));
+    read.err().unwrap_or_else(|| reader.short(reader.available().len() + 1))
+}
+
+/// Whether a loop over such items is worth a call: it may recurse, or it is much code.
+pub(crate) const fn is_called(item: Facts) -> bool {
+    item.has(Traits::NESTS) || !item.is_light()
 }
 
 /// Reads the items of an opened list into `keep`, and returns how many there were.
 #[inline(always)]
-pub(crate) fn read_items<'a, T, E: Extent<T>, M: Mode>(
+pub(crate) fn read_items<'a, T, E: Extent<T>, C: ReadField<'a, T>, M: Mode>(
     count: Option<usize>,
     extent: &mut E,
-    codec: &mut impl ReadField<'a, T>,
+    codec: &mut C,
     reader: &mut Reader<'a, M>,
     mut keep: impl FnMut(T, &mut Reader<'a, M>) -> Result<()>,
 ) -> Result<usize> {
-    reader.nested(
+    let stateless = const { !C::FACTS.then(E::FACTS).has(Traits::STATEFUL) };
+    let list = reader.resumable::<(E, C, T)>(count).filter(|_| stateless);
+    let skipped = list.map_or(0, |list| reader.resume(list));
+    let (mut index, mut boundary) = (skipped, (reader.bit_offset(), reader.partial_order()));
+    let result = reader.nested(
         #[inline(always)]
         |reader| {
-            let mut index = 0;
-            while !count.map_or_else(
-                #[inline(always)]
-                || extent.ends(reader),
-                |count| Ok(index == count),
-            )? {
-                // A dump must not show the item that turns out to belong to the next field.
-                if E::LOOKS_AHEAD && reader.is_watched() {
-                    let ahead =
-                        reader.muted(|reader| reader.look_ahead(|reader| codec.read(reader)));
-                    if ahead.is_ok_and(|item| extent.ends_with(&item)) {
-                        break;
-                    }
+            loop {
+                if list.is_some() {
+                    boundary = (reader.bit_offset(), reader.partial_order());
                 }
-                let before = reader.clone();
-                let item = reader.within(
-                    index,
-                    #[inline(always)]
-                    |reader| codec.read(reader),
-                )?;
-                let ends = extent.ends_with(&item);
-                if ends && E::LOOKS_AHEAD {
-                    reader.rewind(&before);
-                    break;
+                let ends = match count {
+                    Some(count) => index >= count,
+                    None => extent.ends(codec.facts(), reader)?,
+                };
+                if ends {
+                    return Ok(());
                 }
-                if reader.bits_left() == before.bits_left() {
-                    reader.spend_step()?;
-                }
+                let Some((item, last)) = read_item(index, extent, codec, reader)? else {
+                    return Ok(());
+                };
                 keep(item, reader)?;
                 index += 1;
-                if ends {
-                    break;
+                if last {
+                    return Ok(());
                 }
             }
-            Ok(index)
         },
-    )
+    );
+    match (result, list) {
+        (Ok(()), _) if skipped > 0 => Err(reader.spoil()),
+        (Ok(()), _) => Ok(index),
+        (Err(error), Some(list)) if error.needed().is_some() => {
+            reader.suspend(list, index, boundary.0, boundary.1);
+            Err(error)
+        }
+        (Err(error), _) => Err(error),
+    }
+}
+
+/// An item and whether it is the last, or nothing if it belongs to the next field.
+#[inline(always)]
+fn read_item<'a, T, E: Extent<T>, C: ReadField<'a, T>>(
+    index: usize,
+    extent: &mut E,
+    codec: &mut C,
+    reader: &mut Reader<'a, impl Mode>,
+) -> Result<Option<(T, bool)>> {
+    let (before, left) = (E::LOOKS_AHEAD.then(|| reader.clone()), reader.bits_left());
+    if E::LOOKS_AHEAD {
+        reader.hold_reports();
+    }
+    let read = reader.within(
+        index,
+        #[inline(always)]
+        |reader| {
+            let item = codec.read_item(reader)?;
+            match extent.ends_with(&item) {
+                Some(last) => Ok((item, last)),
+                None => Err(fault(reader.offset())),
+            }
+        },
+    );
+    if E::LOOKS_AHEAD {
+        reader.release_reports(!matches!(read, Ok((_, true))));
+    }
+    let (item, last) = read?;
+    if let Some(before) = before.filter(|_| last) {
+        return reader.rewind(&before).map(|()| None);
+    }
+    if const { C::FACTS.least == 0 } && reader.bits_left() == left {
+        reader.spend_step()?;
+    }
+    Ok(Some((item, last)))
 }
 
 /// Borrows a list of bytes, checks it with `convert` and reports it as one value.
 #[inline(always)]
-pub(crate) fn read_byte_string<'a, T, E: Extent<u8>>(
+pub(crate) fn read_byte_string<'a, T, E: Extent<u8>, M: Mode>(
     extent: &mut E,
-    reader: &mut Reader<'a, impl Mode>,
-    convert: impl FnOnce(&'a [u8], u64) -> Result<(T, Value<'a>)>,
+    reader: &mut Reader<'a, M>,
+    convert: impl FnOnce(&'a [u8], u64) -> Result<T>,
+    show: impl FnOnce(&T) -> Value<'_>,
 ) -> Result<T> {
-    let bytes = if E::JUDGES {
-        let (mut ahead, codec) = (reader.clone(), &mut super::plain::Plain(()));
+    let bytes = if const { E::JUDGES } {
+        let (mut ahead, codec) = (reader.clone(), &mut Plain(()));
         let len = ahead
             .muted(|ahead| read_items(extent.open(ahead)?, extent, codec, ahead, |_, _| Ok(())))?;
         reader.bytes(len)?
@@ -129,70 +279,110 @@ pub(crate) fn read_byte_string<'a, T, E: Extent<u8>>(
         extent.read_bytes(reader)?
     };
     let offset = reader.offset() - if reader.is_backward() { 0 } else { bytes.len() as u64 };
-    let (converted, value) = convert(bytes, offset)?;
-    reader.report_bytes(bytes, value);
+    let converted = convert(bytes, offset)?;
+    reader.report_bytes(bytes, show(&converted));
     extent.close_bytes(reader)?;
     Ok(converted)
 }
 
+/// Writes the items of a list that has begun, of which the first has the index `first`.
 #[inline(always)]
-pub(crate) fn write_items<T, E: Extent<T>>(
+fn write_each<T, E: WriteExtent<T>, C: WriteField<T>>(
+    first: usize,
     items: impl ExactSizeIterator<Item = impl Borrow<T>>,
     extent: &mut E,
+    codec: &mut C,
     writer: &mut Writer<'_, impl Sink>,
-    codec: &mut impl WriteField<T>,
 ) -> Result<()> {
-    let count = items.len();
-    extent.begin(count, writer)?;
-    for (index, item) in items.enumerate() {
-        let (item, start, first_bit) = (item.borrow(), writer.total(), writer.bit_offset());
+    let (count, watches) = (first + items.len(), E::watches(codec.facts()));
+    for (index, item) in (first..).zip(items) {
         writer.within(
             index,
             #[inline(always)]
-            |writer| {
-                codec.write(item, writer)?;
-                extent.check(
-                    Written {
-                        item,
-                        last: index + 1 == count,
-                        start,
-                        bits: writer.bit_offset() - first_bit,
-                    },
-                    writer,
-                )
+            |writer| match watches {
+                true => extent.item(item.borrow(), index + 1 == count, codec, writer),
+                false => codec.write_item(item.borrow(), writer),
             },
         )?;
     }
-    extent.end(writer)
+    Ok(())
+}
+
+#[inline(always)]
+pub(crate) fn write_items<T, E: WriteExtent<T>, C: WriteField<T>>(
+    items: impl ExactSizeIterator<Item = impl Borrow<T>>,
+    extent: &mut E,
+    codec: &mut C,
+    writer: &mut Writer<'_, impl Sink>,
+) -> Result<()> {
+    extent.begin(items.len(), writer)?;
+    write_each(0, items, extent, codec, writer)?;
+    extent.end(codec.facts(), writer)
 }
 
 impl<T, C: WriteField<T>> WriteList<C> for [T] {
     type Item = T;
-
-    #[inline(always)]
-    fn item_count(&self) -> usize {
-        self.len()
-    }
+    const ITEM: Facts = C::FACTS;
 
     #[inline(always)]
     fn write_list(
         &self,
-        extent: &mut impl Extent<T>,
+        extent: &mut impl WriteExtent<T>,
         codec: &mut C,
         writer: &mut Writer<'_, impl Sink>,
     ) -> Result<()> {
-        match C::as_byte_slice(self).filter(|_| !judges(extent)) {
-            Some(bytes) => {
-                extent.begin(bytes.len(), writer)?;
-                extent.check_bytes(bytes, writer)?;
-                writer.bytes(bytes)?;
-                extent.end(writer)
+        #[inline]
+        fn called<T>(
+            items: &[T],
+            extent: &mut impl WriteExtent<T>,
+            codec: &mut impl WriteField<T>,
+            writer: &mut Writer<'_, impl Sink>,
+        ) -> Result<()> {
+            write_each::<T, _, _>(0, items.iter(), extent, codec, writer)
+        }
+        extent.begin(self.len(), writer)?;
+        if let Some(bytes) = C::as_byte_slice(self).filter(|_| !judges_writing(extent)) {
+            extent.check_bytes(bytes, writer)?;
+            writer.bytes(bytes)?;
+            return extent.end(BYTE, writer);
+        }
+        if const { is_called(C::FACTS) } {
+            if !self.is_empty() {
+                called(self, extent, codec, writer)?;
             }
-            None => write_items::<T, _>(self.iter(), extent, writer, codec),
+        } else {
+            let done =
+                if watches(extent, codec.facts()) { 0 } else { codec.write_many(self, writer)? };
+            write_each::<T, _, _>(done, self[done..].iter(), extent, codec, writer)?;
+        }
+        extent.end(codec.facts(), writer)
+    }
+
+    #[inline(always)]
+    fn write_string(
+        &self,
+        extent: &mut impl WriteExtent<T>,
+        codec: &mut C,
+        writer: &mut Writer<'_, impl Sink>,
+    ) -> Result<()> {
+        match judges_writing(extent) && writer.is_backward() && C::as_byte_slice(self).is_some() {
+            true => write_items::<T, _, _>(self.iter().rev(), extent, codec, writer),
+            false => self.write_list(extent, codec, writer),
         }
     }
 }
 
+#[inline(always)]
+fn judges_writing<T, E: WriteExtent<T>>(_: &E) -> bool {
+    E::JUDGES
+}
+
+#[inline(always)]
+fn watches<T, E: WriteExtent<T>>(_: &E, item: Facts) -> bool {
+    E::watches(item)
+}
+
+#[cfg(feature = "alloc")]
 #[inline(always)]
 pub(crate) fn judges<T, E: Extent<T>>(_: &E) -> bool {
     E::JUDGES

@@ -36,16 +36,19 @@
 //! # Ok::<(), formats::Error>(())
 //! ```
 
+pub(crate) mod checksum;
 pub(crate) mod convert;
 pub(crate) mod extent;
 pub(crate) mod items;
+pub(crate) mod list;
 pub(crate) mod offset;
 pub(crate) mod optional;
 #[cfg(feature = "alloc")]
-mod owned_text;
+pub(crate) mod owned_text;
 pub(crate) mod plain;
 pub(crate) mod prefix;
 pub(crate) mod region;
+pub(crate) mod relation;
 pub(crate) mod scope;
 pub(crate) mod step;
 pub(crate) mod terminator;
@@ -59,7 +62,9 @@ pub use step::Gap;
 pub use varint::{Base128, Leb128, Spelled, Vbr, ZigZag};
 pub use width::{Bits, Bytes};
 
-use crate::{Mode, Reader, Result, Sink, Writer};
+use crate::facts::{Facts, Measure};
+use crate::order::Order;
+use crate::{Mode, Reader, Result, Sink, Size, Writer};
 
 /// A way to read a `T`.
 #[diagnostic::on_unimplemented(
@@ -67,15 +72,52 @@ use crate::{Mode, Reader, Result, Sink, Writer};
     note = "the attributes amount to the codec `{Self}`"
 )]
 pub trait ReadField<'a, T> {
-    /// Set when an item is one plain byte, so that lists are copied at once.
-    #[doc(hidden)]
-    const FROM_BYTE: Option<fn(u8) -> T> = None;
-
     /// Reads one value and moves `reader` past it.
     ///
     /// # Errors
     /// If the bytes are not such a value.
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T>;
+
+    #[doc(hidden)]
+    const FACTS: Facts = Facts::opaque(Size::Variable).with(crate::facts::Traits::STATEFUL);
+
+    /// Set when an item is one plain byte, so that lists are copied at once.
+    #[doc(hidden)]
+    const FROM_BYTE: Option<fn(u8) -> T> = None;
+
+    /// `FACTS`, with what only this value of the codec knows, such as a width.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn facts(&self) -> Facts {
+        Self::FACTS
+    }
+
+    /// `read` for the loop of a list, which takes it inline whatever its weight.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn read_item(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+        self.read(reader)
+    }
+
+    /// `read` in a region that ends with `fill`.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn read_padded(&mut self, _fill: u8, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+        self.read(reader)
+    }
+
+    /// The width of a value, if any bits of that width are one that `load_all` gives.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn plain_bits(&self) -> Option<usize> {
+        None
+    }
+
+    /// The `count` values that `bytes` hold.
+    #[doc(hidden)]
+    fn load_all(&self, _bytes: &'a [u8], _count: usize, _: Order) -> impl Iterator<Item = T> {
+        core::iter::empty()
+    }
 }
 
 /// A way to write a `T`.
@@ -84,6 +126,45 @@ pub trait ReadField<'a, T> {
     note = "the attributes amount to the codec `{Self}`"
 )]
 pub trait WriteField<T: ?Sized> {
+    /// Writes `value`.
+    ///
+    /// # Errors
+    /// If it would not read back, or the sink is full.
+    fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()>;
+
+    // Each of the next four is the counterpart of one in `ReadField`.
+    #[doc(hidden)]
+    const FACTS: Facts = Facts::opaque(Size::Variable);
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn facts(&self) -> Facts {
+        Self::FACTS
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn write_item(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        self.write(value, writer)
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn write_padded(
+        &mut self,
+        _fill: u8,
+        value: &T,
+        writer: &mut Writer<'_, impl Sink>,
+    ) -> Result<()> {
+        self.write(value, writer)
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn measure(_value: &T) -> Measure {
+        Measure::of(Self::FACTS)
+    }
+
     /// Overridden when an item is one plain byte, so that lists are copied at once.
     #[doc(hidden)]
     #[inline(always)]
@@ -94,9 +175,13 @@ pub trait WriteField<T: ?Sized> {
         None
     }
 
-    /// Writes `value`.
-    ///
-    /// # Errors
-    /// If it would not read back, or the sink is full.
-    fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()>;
+    /// Writes as many of `items` as it can do faster than one by one, and returns how many.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn write_many(&mut self, _items: &[T], _: &mut Writer<'_, impl Sink>) -> Result<usize>
+    where
+        T: Sized,
+    {
+        Ok(0)
+    }
 }

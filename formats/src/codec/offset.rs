@@ -3,44 +3,78 @@
 #![allow(missing_docs, reason = "much of this is public only to derived code")]
 
 use super::prefix::Prefix;
+use super::relation::{Item, One, Stated};
 use super::{ReadField, WriteField};
-use crate::amount::Amount;
-use crate::write::{Guess, Placement};
+use crate::facts::{Facts, Size, Traits};
+use crate::formula::term::Line;
+use crate::formula::{Amount, Number};
+use crate::write::{Placement, Target, Ticket};
 use crate::{Mode, Reader, Result, Sink, Writer};
 
 /// `at = ...`
-pub struct At<C> {
-    pub position: Amount,
-    /// The guess from which an earlier field was computed. With none, the position is fixed.
-    pub guess: Option<Guess>,
+pub struct At<P, C> {
+    pub position: P,
     pub placement: Placement,
     pub inner: C,
 }
 
-impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for At<C> {
-    #[inline]
+/// What is left of the facts of a target, seen from its offset.
+const fn elsewhere(inner: Facts) -> Facts {
+    inner.sized(Size::Bits(0)).without(Traits::TURNS).with(Traits::REACHES)
+}
+
+impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for At<Amount, C> {
+    const FACTS: Facts = elsewhere(C::FACTS);
+
+    #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
-        reader.at(self.position.size(reader.offset())?, |reader| self.inner.read(reader))
+        follow(self.position.size(reader.offset())?, &mut self.inner, reader)
     }
 }
 
-impl<T: ?Sized, C: WriteField<T>> WriteField<T> for At<C> {
+#[inline(always)]
+fn follow<'a, T>(
+    position: usize,
+    inner: &mut impl ReadField<'a, T>,
+    reader: &mut Reader<'a, impl Mode>,
+) -> Result<T> {
+    reader.at(
+        position,
+        #[inline(always)]
+        |reader| inner.read(reader),
+    )
+}
+
+/// At a fixed position.
+impl<T: ?Sized, C: WriteField<T>> WriteField<T> for At<Amount, C> {
+    const FACTS: Facts = elsewhere(C::FACTS);
+
     #[inline]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        let position = match self.guess {
-            Some(guess) => {
-                writer.require_amount(
-                    "the offset cannot name the target's place",
-                    self.position,
-                    guess.value,
-                )?;
-                guess
-            }
-            None => Guess::fixed(self.position.size(writer.offset())? as u64),
+        let Some(position) = self.position.get() else {
+            return writer.refuse(self.position.impossible(writer.here()));
         };
-        writer.defer(position, self.placement, &mut self.inner, value)
+        writer
+            .target(self.placement, Ticket::NONE, Some(position), &mut self.inner, value)
+            .map(drop)
     }
 }
+
+macro_rules! placed {
+    ($($record:ty),*) => {$(
+        /// Wherever there is room, in its turn.
+        impl<T: ?Sized, C: WriteField<T>> WriteField<T> for At<($record, Ticket), C> {
+            const FACTS: Facts = elsewhere(C::FACTS);
+
+            #[inline(always)]
+            fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+                let target = writer.target(self.placement, self.position.1, None, &mut self.inner, value)?;
+                self.position.0.confirm(target, writer)
+            }
+        }
+    )*};
+}
+placed!(&One<Target>, Item<'_, Target>);
 
 /// `pointer = ...`
 pub struct Pointer<P, C> {
@@ -50,38 +84,58 @@ pub struct Pointer<P, C> {
 }
 
 impl<P: Prefix, C> Pointer<P, C> {
-    #[inline]
+    #[inline(always)]
     fn read_position(&mut self, reader: &mut Reader<'_, impl Mode>) -> Result<usize> {
-        reader.part("offset", |reader| self.prefix.read(reader))
+        reader.part(
+            "offset",
+            #[inline(always)]
+            |reader| self.prefix.read(reader),
+        )
     }
 
-    #[inline]
+    #[inline(always)]
     fn place<T: ?Sized>(
         &mut self,
-        position: Guess,
+        nonzero: bool,
         value: &T,
         writer: &mut Writer<'_, impl Sink>,
     ) -> Result<()>
     where
         C: WriteField<T>,
     {
-        self.prefix.write(position.value, writer)?;
-        writer.defer(position, self.placement, &mut self.inner, value)
+        let target = writer.target(self.placement, Ticket::NONE, None, &mut self.inner, value)?;
+        let mut position = 0;
+        if !writer.link(writer.spot(), self.prefix.facts(), Line::IDENTITY, nonzero, target) {
+            position = writer.position_of(target);
+            if nonzero {
+                writer.require_nonzero(position.amount())?;
+            }
+        }
+        match self.prefix.write(position, writer) {
+            // Until the position is known to be true, it must take its room.
+            Err(error) if position != 0 => {
+                writer.refuse(error).and_then(|()| self.prefix.write(0, writer))
+            }
+            written => written,
+        }
     }
 }
 
 impl<'a, T, P: Prefix, C: ReadField<'a, T>> ReadField<'a, T> for Pointer<P, C> {
-    #[inline]
+    const FACTS: Facts = P::FACTS.then(elsewhere(C::FACTS));
+
+    #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
-        let position = self.read_position(reader)?;
-        reader.at(position, |reader| self.inner.read(reader))
+        follow(self.read_position(reader)?, &mut self.inner, reader)
     }
 }
 
 impl<T: ?Sized, P: Prefix, C: WriteField<T>> WriteField<T> for Pointer<P, C> {
-    #[inline]
+    const FACTS: Facts = P::FACTS.then(elsewhere(C::FACTS));
+
+    #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        self.place(writer.guess(), value, writer)
+        self.place(false, value, writer)
     }
 }
 
@@ -89,23 +143,25 @@ impl<T: ?Sized, P: Prefix, C: WriteField<T>> WriteField<T> for Pointer<P, C> {
 pub struct Nullable<P, C>(pub Pointer<P, C>);
 
 impl<'a, T, P: Prefix, C: ReadField<'a, T>> ReadField<'a, Option<T>> for Nullable<P, C> {
-    #[inline]
+    const FACTS: Facts = P::FACTS.then(elsewhere(C::FACTS.varying()));
+
+    #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<Option<T>> {
         match self.0.read_position(reader)? {
             0 => Ok(None),
-            position => reader.at(position, |reader| self.0.inner.read(reader)).map(Some),
+            position => follow(position, &mut self.0.inner, reader).map(Some),
         }
     }
 }
 
 impl<T, P: Prefix, C: WriteField<T>> WriteField<Option<T>> for Nullable<P, C> {
-    #[inline]
+    const FACTS: Facts = P::FACTS.then(elsewhere(C::FACTS.varying()));
+
+    #[inline(always)]
     fn write(&mut self, value: &Option<T>, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        let Some(value) = value else { return self.0.prefix.write(0, writer) };
-        let position = writer.guess();
-        if position.value == 0 {
-            writer.object(writer.ambiguous("a target at offset 0 would read back as `None`"))?;
+        match value {
+            Some(value) => self.0.place(true, value, writer),
+            None => self.0.prefix.write(0, writer),
         }
-        self.0.place(position, value, writer)
     }
 }

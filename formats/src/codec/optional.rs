@@ -1,27 +1,31 @@
 //! Fields that may be absent.
 
+#![allow(missing_docs, reason = "much of this is public only to derived code")]
+
+use super::relation::Stated;
 use super::{ReadField, WriteField};
 use crate::constant::Constant;
+use crate::facts::{Facts, Traits};
 use crate::{Error, ErrorKind, Mode, Reader, Result, Sink, Writer};
 
 /// `when = ...` on an `Option`.
-pub struct When<C>(pub bool, pub C);
+pub struct When<B, C>(pub B, pub C);
 
-impl<'a, T, C: ReadField<'a, T>> ReadField<'a, Option<T>> for When<C> {
+impl<'a, T, C: ReadField<'a, T>> ReadField<'a, Option<T>> for When<bool, C> {
+    const FACTS: Facts = C::FACTS.varying();
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<Option<T>> {
         if self.0 { self.1.read(reader).map(Some) } else { Ok(None) }
     }
 }
 
-impl<T, C: WriteField<T>> WriteField<Option<T>> for When<C> {
+impl<T, B: Stated<bool>, C: WriteField<T>> WriteField<Option<T>> for When<B, C> {
+    const FACTS: Facts = C::FACTS.varying();
+
     #[inline(always)]
     fn write(&mut self, value: &Option<T>, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        if self.0 != value.is_some() {
-            let (expected, found) =
-                if self.0 { ("`Some`", "`None`") } else { ("`None`", "`Some`") };
-            writer.object(disagreement(expected, writer.offset()).with_found(found))?;
-        }
+        self.0.confirm(value.is_some(), writer)?;
         match value {
             Some(value) => self.1.write(value, writer),
             None => Ok(()),
@@ -29,10 +33,24 @@ impl<T, C: WriteField<T>> WriteField<Option<T>> for When<C> {
     }
 }
 
+impl Stated<bool> for bool {
+    #[inline(always)]
+    fn confirm(&self, present: bool, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        if *self != present {
+            let (expected, found) =
+                if present { ("`None`", "`Some`") } else { ("`Some`", "`None`") };
+            writer.object(disagreement(expected, writer.here()).with_found(found))?;
+        }
+        Ok(())
+    }
+}
+
 /// `when = ...` on any other type, which has this value when the field is absent.
 pub struct WhenOr<T, C>(pub bool, pub T, pub C);
 
 impl<'a, T: Clone, C: ReadField<'a, T>> ReadField<'a, T> for WhenOr<T, C> {
+    const FACTS: Facts = C::FACTS.varying();
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
         if self.0 { self.2.read(reader) } else { Ok(self.1.clone()) }
@@ -40,14 +58,23 @@ impl<'a, T: Clone, C: ReadField<'a, T>> ReadField<'a, T> for WhenOr<T, C> {
 }
 
 impl<T: PartialEq, C: WriteField<T>> WriteField<T> for WhenOr<T, C> {
+    const FACTS: Facts = C::FACTS.varying();
+
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         match self.0 {
             true => self.2.write(value, writer),
-            false if *value == self.1 => Ok(()),
-            false => writer.object(disagreement("the default", writer.offset())),
+            false if is_same(value, &self.1) => Ok(()),
+            false => writer.object(disagreement("the default", writer.here())),
         }
     }
+}
+
+/// Equality in which one NaN is as good as another.
+#[inline(always)]
+#[allow(clippy::eq_op, reason = "only a value with a NaN in it differs from itself")]
+pub fn is_same<T: PartialEq + ?Sized>(one: &T, other: &T) -> bool {
+    one == other || one != one && other != other
 }
 
 #[cold]
@@ -61,6 +88,8 @@ fn disagreement(expected: &'static str, offset: u64) -> Error {
 pub struct Marker<K, C>(pub K, pub C);
 
 impl<'a, T, K: Constant, C: ReadField<'a, T>> ReadField<'a, Option<T>> for Marker<K, C> {
+    const FACTS: Facts = C::FACTS.varying().with(Traits::REACHES);
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<Option<T>> {
         if take_marker(self.0, reader)? { self.1.read(reader).map(Some) } else { Ok(None) }
@@ -68,6 +97,8 @@ impl<'a, T, K: Constant, C: ReadField<'a, T>> ReadField<'a, Option<T>> for Marke
 }
 
 impl<T, K: Constant, C: WriteField<T>> WriteField<Option<T>> for Marker<K, C> {
+    const FACTS: Facts = C::FACTS.varying().with(Traits::REACHES);
+
     #[inline(always)]
     fn write(&mut self, value: &Option<T>, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         put_marker(self.0, value.is_some(), writer)?;
@@ -97,10 +128,29 @@ pub fn put_marker(
         .map(|()| present)
 }
 
+/// Whether a reader that finds `marker` must already have found `earlier`. If that depends on what
+/// follows, this sees to it that it does not.
+#[inline(always)]
+pub fn is_shadowed(
+    marker: impl Constant,
+    earlier: impl Constant,
+    writer: &mut Writer<'_, impl Sink>,
+) -> Result<bool> {
+    let (marker, earlier) = (writer.bytes_of(marker)?, writer.bytes_of(earlier)?);
+    let (marker, earlier) = (marker.as_ref(), earlier.as_ref());
+    let leads = if writer.is_backward() { <[u8]>::ends_with } else { <[u8]>::starts_with };
+    if earlier.len() > marker.len() && leads(earlier, marker) {
+        writer.forbid(earlier)?;
+    }
+    Ok(leads(marker, earlier))
+}
+
 /// `rest` on an `Option`: present if any bytes are left.
 pub struct IfAnyLeft<C>(pub C);
 
 impl<'a, T, C: ReadField<'a, T>> ReadField<'a, Option<T>> for IfAnyLeft<C> {
+    const FACTS: Facts = C::FACTS.varying().with(Traits::REACHES);
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<Option<T>> {
         if reader.at_end()? { Ok(None) } else { self.0.read(reader).map(Some) }
@@ -108,15 +158,18 @@ impl<'a, T, C: ReadField<'a, T>> ReadField<'a, Option<T>> for IfAnyLeft<C> {
 }
 
 impl<T, C: WriteField<T>> WriteField<Option<T>> for IfAnyLeft<C> {
+    const FACTS: Facts = C::FACTS.varying().with(Traits::REACHES);
+
     #[inline(always)]
     fn write(&mut self, value: &Option<T>, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         let Some(value) = value else {
             writer.seal();
             return Ok(());
         };
-        let start = writer.bytes_touched();
+        let start = writer.total();
+        writer.mark();
         self.0.write(value, writer)?;
-        if writer.bytes_touched() == start {
+        if writer.total() == start {
             writer.object(
                 writer.ambiguous("a value that takes no bytes would read back as `None`"),
             )?;

@@ -2,10 +2,13 @@
 
 use alloc::{borrow::Cow, boxed::Box, string::String, vec::Vec};
 
-use super::extent::Extent;
-use super::items::{ReadList, WriteList, read_items};
+use super::extent::{BYTE, Extent, WriteExtent};
+use super::items::{ReadList, WriteList, read_byte_string};
 use super::plain::Plain;
 use super::text::not_utf8;
+use crate::facts::Facts;
+use crate::facts::probe::Of;
+use crate::types::read_vec;
 use crate::{Error, ErrorKind, Mode, Reader, Result, Sink, Value, Writer};
 
 /// Text in 16-bit units in the byte order in force, for `text = Utf16`. Counts are in units.
@@ -42,6 +45,7 @@ macro_rules! copyable {
     ($($list:ty: $borrowed:ty, $copies:literal, $from_bytes:expr;)*) => {$(
         impl<'a> ReadList<'a, Plain<()>> for $list {
             type Item = u8;
+            const ITEM: Facts = BYTE;
 
             #[inline(always)]
             fn read_list(extent: &mut impl Extent<u8>, codec: &mut Plain<()>, reader: &mut Reader<'a, impl Mode>) -> Result<Self> {
@@ -70,80 +74,138 @@ fn utf8(bytes: Vec<u8>, offset: u64) -> Result<String> {
 }
 
 /// A text encoding other than UTF-8.
-trait Encoding {
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a text encoding: write `Utf16` or `Latin1`"
+)]
+pub trait Encoding {
+    /// What lengths count.
     type Unit;
-    const NAME: &str;
 
-    fn decode(units: &[Self::Unit]) -> Option<String>;
-    fn encode(text: &str) -> Option<Vec<Self::Unit>>;
+    /// How many units `text` takes.
+    fn count(&self, text: &str) -> usize;
+
+    /// The type of a unit.
+    fn unit(&self) -> Of<Self::Unit> {
+        Of::TYPE
+    }
 }
 
 impl Encoding for Utf16 {
     type Unit = u16;
-    const NAME: &str = "UTF-16";
 
-    fn decode(units: &[u16]) -> Option<String> {
-        String::from_utf16(units).ok()
-    }
-
-    fn encode(text: &str) -> Option<Vec<u16>> {
-        Some(text.encode_utf16().collect())
+    #[inline]
+    fn count(&self, text: &str) -> usize {
+        text.chars().map(char::len_utf16).sum()
     }
 }
 
 impl Encoding for Latin1 {
     type Unit = u8;
-    const NAME: &str = "Latin-1";
 
-    fn decode(units: &[u8]) -> Option<String> {
-        Some(units.iter().copied().map(char::from).collect())
-    }
-
-    fn encode(text: &str) -> Option<Vec<u8>> {
-        text.chars().map(|character| u8::try_from(character).ok()).collect()
+    #[inline]
+    fn count(&self, text: &str) -> usize {
+        text.chars().count()
     }
 }
 
-macro_rules! encodings {
-    ($($encoding:ty: $unit:ty),*) => {$(
-        impl<'a> ReadList<'a, $encoding> for String {
-            type Item = $unit;
+#[cold]
+fn invalid(encoding: &'static str, offset: u64) -> Error {
+    Error::new(ErrorKind::Text, offset).with_expected(encoding)
+}
 
-            fn read_list(extent: &mut impl Extent<$unit>, _: &mut $encoding, reader: &mut Reader<'a, impl Mode>) -> Result<Self> {
-                let (count, mark, mut units) = (extent.open(reader)?, reader.mark(), Vec::new());
-                reader.muted(|reader| {
-                    read_items(count, extent, &mut Plain(()), reader, |unit, reader| {
-                        units.push(unit);
-                        reader.allocate(size_of::<char>())
-                    })
-                })?;
-                let invalid = || Error::new(ErrorKind::Text, mark.offset()).with_expected(<$encoding>::NAME);
-                let text = <$encoding>::decode(&units).ok_or_else(invalid)?;
-                reader.report(mark, Value::Text(&text));
-                Ok(text)
-            }
+/// Reads units one by one, and reports them as the text that `decode` makes of them.
+fn read_units<'a, U: crate::Decode<'a>>(
+    extent: &mut impl Extent<U>,
+    reader: &mut Reader<'a, impl Mode>,
+    decode: impl FnOnce(&[U], u64) -> Result<String>,
+) -> Result<String> {
+    let (count, mark, allocated) = (extent.open(reader)?, reader.mark(), reader.allocated());
+    let units = reader.muted(|reader| read_vec(count, extent, &mut Plain(()), reader))?;
+    reader.release_since(allocated);
+    let text = decode(&units, mark.offset())?;
+    reader.allocate(text.len())?;
+    reader.report(mark, Value::Text(&text));
+    Ok(text)
+}
+
+impl<'a> ReadList<'a, Utf16> for String {
+    type Item = u16;
+    const ITEM: Facts = Facts::number(2, false);
+
+    fn read_list(
+        extent: &mut impl Extent<u16>,
+        _: &mut Utf16,
+        reader: &mut Reader<'a, impl Mode>,
+    ) -> Result<Self> {
+        read_units(extent, reader, |units, offset| {
+            String::from_utf16(units).map_err(|_| invalid("UTF-16", offset))
+        })
+    }
+}
+
+impl WriteList<Utf16> for str {
+    type Item = u16;
+    const ITEM: Facts = Facts::number(2, false);
+
+    fn write_list(
+        &self,
+        extent: &mut impl WriteExtent<u16>,
+        _: &mut Utf16,
+        writer: &mut Writer<'_, impl Sink>,
+    ) -> Result<()> {
+        Vec::from_iter(self.encode_utf16()).write_list(extent, &mut Plain(()), writer)
+    }
+}
+
+impl<'a> ReadList<'a, Latin1> for String {
+    type Item = u8;
+    const ITEM: Facts = BYTE;
+
+    fn read_list(
+        extent: &mut impl Extent<u8>,
+        _: &mut Latin1,
+        reader: &mut Reader<'a, impl Mode>,
+    ) -> Result<Self> {
+        let decode =
+            |bytes: &[u8], _| Ok(bytes.iter().copied().map(char::from).collect::<String>());
+        if !reader.at_boundary() {
+            return read_units(extent, reader, decode);
         }
+        let text = read_byte_string(extent, reader, decode, |text| Value::Text(text))?;
+        reader.allocate(text.len()).map(|()| text)
+    }
+}
 
+impl WriteList<Latin1> for str {
+    type Item = u8;
+    const ITEM: Facts = BYTE;
+
+    fn write_list(
+        &self,
+        extent: &mut impl WriteExtent<u8>,
+        _: &mut Latin1,
+        writer: &mut Writer<'_, impl Sink>,
+    ) -> Result<()> {
+        let bytes: Option<Vec<u8>> =
+            self.chars().map(|character| u8::try_from(character).ok()).collect();
+        bytes.ok_or_else(|| invalid("Latin-1", writer.here()))?[..].write_string(
+            extent,
+            &mut Plain(()),
+            writer,
+        )
+    }
+}
+
+macro_rules! copied_on_write {
+    ($($encoding:ty),*) => {$(
         impl<'a> ReadList<'a, $encoding> for Cow<'_, str> {
-            type Item = $unit;
+            type Item = <$encoding as Encoding>::Unit;
+            const ITEM: Facts = <String as ReadList<'a, $encoding>>::ITEM;
 
-            fn read_list(extent: &mut impl Extent<$unit>, codec: &mut $encoding, reader: &mut Reader<'a, impl Mode>) -> Result<Self> {
+            fn read_list(extent: &mut impl Extent<Self::Item>, codec: &mut $encoding, reader: &mut Reader<'a, impl Mode>) -> Result<Self> {
                 String::read_list(extent, codec, reader).map(Cow::Owned)
-            }
-        }
-
-        impl WriteList<$encoding> for str {
-            type Item = $unit;
-
-            fn item_count(&self) -> usize {
-                <$encoding>::encode(self).map_or(0, |units| units.len())
-            }
-
-            fn write_list(&self, extent: &mut impl Extent<$unit>, _: &mut $encoding, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-                let invalid = || writer.error(ErrorKind::Text).with_expected(<$encoding>::NAME);
-                <$encoding>::encode(self).ok_or_else(invalid)?.write_list(extent, &mut Plain(()), writer)
             }
         }
     )*};
 }
-encodings!(Utf16: u16, Latin1: u8);
+copied_on_write!(Utf16, Latin1);

@@ -2,84 +2,206 @@
 
 #![allow(missing_docs, reason = "much of this is public only to derived code")]
 
+use super::relation::Stated;
 use super::{ReadField, WriteField};
+use crate::facts::{Facts, Kind, Measure, Traits};
+use crate::formula::guard::fault;
+use crate::order::Order;
 use crate::tagged::{DecodeVariant, EncodeVariant, TagPlace, Tagged};
-use crate::{Decode, Encode, ErrorKind, Mode, Reader, Result, Sink, Writer, inline};
+use crate::{Decode, Encode, ErrorKind, Mode, Reader, Result, Sink, Writer};
 
 /// The type's own `Decode` and `Encode`, with this context.
 pub struct Plain<C>(pub C);
 
-impl<'a, T: Decode<'a, C>, C> ReadField<'a, T> for Plain<C> {
-    const FROM_BYTE: Option<fn(u8) -> T> = T::FROM_BYTE;
-
-    #[inline(always)]
-    fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
-        inline::read(reader, &mut self.0)
-    }
-}
-
-impl<T: Encode<C> + ?Sized, C> WriteField<T> for Plain<C> {
-    #[inline(always)]
-    fn as_byte_slice(items: &[T]) -> Option<&[u8]>
-    where
-        T: Sized,
-    {
-        T::as_byte_slice(items)
-    }
-
-    #[inline(always)]
-    fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        inline::write(value, writer, &mut self.0)
-    }
-}
-
 /// `Plain`, with the context on loan from a list that is itself plain.
 pub(crate) struct Shared<'c, C>(pub(crate) &'c mut C);
 
-impl<'a, T: Decode<'a, C>, C> ReadField<'a, T> for Shared<'_, C> {
-    const FROM_BYTE: Option<fn(u8) -> T> = T::FROM_BYTE;
+macro_rules! plain {
+    ($($codec:ty: |$this:ident| $context:expr;)*) => {$(
+        impl<'a, T: Decode<'a, C>, C> ReadField<'a, T> for $codec {
+            const FACTS: Facts = T::READS.holding::<C>();
+            const FROM_BYTE: Option<fn(u8) -> T> = T::FROM_BYTE;
+
+            #[inline(always)]
+            fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+                let $this = self;
+                if const { T::READS.is_light() } { T::read(reader, $context) } else { read_heavy(reader, $context) }
+            }
+
+            #[inline(always)]
+            fn read_item(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+                let $this = self;
+                T::read(reader, $context)
+            }
+
+            #[inline(always)]
+            fn read_padded(&mut self, fill: u8, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+                let $this = self;
+                T::read_before_fill(fill, reader, $context)
+            }
+
+            #[inline(always)]
+            fn plain_bits(&self) -> Option<usize> {
+                const { T::READS.plain_size() }.map(|size| 8 * size)
+            }
+
+            #[inline(always)]
+            fn load_all(&self, bytes: &'a [u8], _: usize, order: Order) -> impl Iterator<Item = T> {
+                let size = const { T::READS.plain_size() }.unwrap_or(1);
+                bytes.chunks_exact(size).map(#[inline(always)] move |item| T::load_plain(item, order))
+            }
+        }
+
+        impl<T: Encode<C> + ?Sized, C> WriteField<T> for $codec {
+            const FACTS: Facts = T::WRITES;
+
+            #[inline(always)]
+            fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+                let $this = self;
+                if const { T::BORROWS_BYTES } {
+                    writer.require_boundary()?;
+                }
+                if const { T::WRITES.is_light() } { value.write(writer, $context) } else { write_heavy(value, writer, $context) }
+            }
+
+            #[inline(always)]
+            fn write_item(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+                let $this = self;
+                if const { T::BORROWS_BYTES } {
+                    writer.require_boundary()?;
+                }
+                value.write(writer, $context)
+            }
+
+            #[inline(always)]
+            fn write_padded(&mut self, fill: u8, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+                let $this = self;
+                T::write_before_fill(value, fill, writer, $context)
+            }
+
+            #[inline(always)]
+            fn measure(value: &T) -> Measure {
+                T::measured_size(value)
+            }
+
+            #[inline(always)]
+            fn as_byte_slice(items: &[T]) -> Option<&[u8]> where T: Sized {
+                T::as_byte_slice(items)
+            }
+
+            #[inline(always)]
+            fn write_many(&mut self, items: &[T], writer: &mut Writer<'_, impl Sink>) -> Result<usize> where T: Sized {
+                Ok(if T::write_at_once(items, writer) { items.len() } else { 0 })
+            }
+        }
+    )*};
+}
+plain! {
+    Plain<C>: |codec| &mut codec.0;
+    Shared<'_, C>: |codec| &mut *codec.0;
+}
+
+#[inline]
+fn read_heavy<'a, T: Decode<'a, C>, C>(
+    reader: &mut Reader<'a, impl Mode>,
+    context: &mut C,
+) -> Result<T> {
+    T::read(reader, context)
+}
+
+#[inline]
+fn write_heavy<T: Encode<C> + ?Sized, C>(
+    value: &T,
+    writer: &mut Writer<'_, impl Sink>,
+    context: &mut C,
+) -> Result<()> {
+    value.write(writer, context)
+}
+
+/// `Plain` for a type parameter whose presence an attribute decides, and which may be an `Option`.
+pub struct Present<C>(pub C);
+
+impl<'a, T: Decode<'a, C>, C> ReadField<'a, T> for Present<C> {
+    const FACTS: Facts = T::READS.holding::<C>().varying();
 
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
-        inline::read(reader, self.0)
+        T::read_present(reader, &mut self.0)
+    }
+
+    #[inline(always)]
+    fn read_padded(&mut self, fill: u8, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+        if T::READS.kind == Kind::Optional {
+            self.read(reader)
+        } else {
+            T::read_before_fill(fill, reader, &mut self.0)
+        }
     }
 }
 
-impl<T: Encode<C>, C> WriteField<T> for Shared<'_, C> {
-    #[inline(always)]
-    fn as_byte_slice(items: &[T]) -> Option<&[u8]> {
-        T::as_byte_slice(items)
-    }
+impl<T: Encode<C>, C> WriteField<T> for Present<C> {
+    const FACTS: Facts = T::WRITES.varying();
 
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        inline::write(value, writer, self.0)
+        T::write_present(value, writer, &mut self.0)
     }
+
+    #[inline(always)]
+    fn write_padded(
+        &mut self,
+        fill: u8,
+        value: &T,
+        writer: &mut Writer<'_, impl Sink>,
+    ) -> Result<()> {
+        match T::WRITES.kind {
+            Kind::Optional => self.write(value, writer),
+            _ => T::write_before_fill(value, fill, writer, &mut self.0),
+        }
+    }
+}
+
+/// Stops the build if a type parameter that an offset points to is an `Option`.
+pub const fn require_not_optional(target: Facts) {
+    assert!(
+        !matches!(target.kind, Kind::Optional),
+        "an offset cannot tell that a type parameter is an `Option`: write `Option<T>`"
+    );
 }
 
 /// An enum whose tag stands elsewhere: `tag = ...` on a field.
 pub struct Untagged<Tag, C>(pub Tag, pub C);
 
 impl<'a, T: DecodeVariant<'a, C, Tag = Tag>, Tag: Copy, C> ReadField<'a, T> for Untagged<Tag, C> {
+    const FACTS: Facts = Facts::NESTED.holding::<C>();
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
         T::read_variant(reader, &mut self.1, Some(self.0))
     }
 }
 
-impl<T: EncodeVariant<C> + Tagged<Tag = Tag>, Tag: PartialEq, C> WriteField<T>
-    for Untagged<Tag, C>
-{
+impl<T: EncodeVariant<C> + Tagged, S: Stated<T::Tag>, C> WriteField<T> for Untagged<S, C> {
+    const FACTS: Facts = Facts::NESTED;
+
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        if value.tag() != self.0 {
-            writer.object(
-                writer
-                    .error(ErrorKind::Mismatch)
-                    .with_message("the variant is not the one that `tag` names"),
-            )?;
-        }
+        self.0.confirm(value.tag(), writer)?;
         value.write_variant(writer, &mut self.1, TagPlace::Elsewhere)
+    }
+}
+
+/// The tag that an earlier field or the context gives.
+pub struct StatedTag<Tag>(pub Tag);
+
+impl<Tag: PartialEq> Stated<Tag> for StatedTag<Tag> {
+    #[inline(always)]
+    fn confirm(&self, actual: Tag, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        if actual != self.0 {
+            let why = "the variant is not the one that `tag` names";
+            writer.object(writer.error(ErrorKind::Mismatch).with_message(why))?;
+        }
+        Ok(())
     }
 }
 
@@ -103,6 +225,8 @@ impl<C, F: FnMut(usize) -> C> Indexed<F> {
 }
 
 impl<'a, T, C: ReadField<'a, T>, F: FnMut(usize) -> C> ReadField<'a, T> for Indexed<F> {
+    const FACTS: Facts = C::FACTS.checked().with(Traits::STATEFUL);
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
         self.next().read(reader)
@@ -110,8 +234,68 @@ impl<'a, T, C: ReadField<'a, T>, F: FnMut(usize) -> C> ReadField<'a, T> for Inde
 }
 
 impl<T, C: WriteField<T>, F: FnMut(usize) -> C> WriteField<T> for Indexed<F> {
+    const FACTS: Facts = C::FACTS.checked();
+
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         self.next().write(value, writer)
+    }
+}
+
+/// A codec, or nothing if one of its expressions would have panicked. That is an error only if the
+/// codec is used: an absent field's expressions need not make sense.
+pub struct Guarded<C>(pub Option<C>);
+
+impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for Guarded<C> {
+    const FACTS: Facts = C::FACTS.checked();
+
+    #[inline(always)]
+    fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+        self.0.as_mut().ok_or_else(|| fault(reader.offset()))?.read(reader)
+    }
+
+    #[inline(always)]
+    fn read_padded(&mut self, fill: u8, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+        self.0.as_mut().ok_or_else(|| fault(reader.offset()))?.read_padded(fill, reader)
+    }
+
+    #[inline(always)]
+    fn facts(&self) -> Facts {
+        self.0.as_ref().map_or(<Self as ReadField<'a, T>>::FACTS, |codec| codec.facts().checked())
+    }
+}
+
+impl<T: ?Sized, C: WriteField<T>> WriteField<T> for Guarded<C> {
+    const FACTS: Facts = C::FACTS.checked();
+
+    #[inline(always)]
+    fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        match &mut self.0 {
+            Some(codec) => codec.write(value, writer),
+            None => writer.refuse(fault(writer.here())),
+        }
+    }
+
+    #[inline(always)]
+    fn write_padded(
+        &mut self,
+        fill: u8,
+        value: &T,
+        writer: &mut Writer<'_, impl Sink>,
+    ) -> Result<()> {
+        match &mut self.0 {
+            Some(codec) => codec.write_padded(fill, value, writer),
+            None => writer.refuse(fault(writer.here())),
+        }
+    }
+
+    #[inline(always)]
+    fn measure(value: &T) -> Measure {
+        C::measure(value)
+    }
+
+    #[inline(always)]
+    fn facts(&self) -> Facts {
+        self.0.as_ref().map_or(<Self as WriteField<T>>::FACTS, |codec| codec.facts().checked())
     }
 }

@@ -6,24 +6,35 @@ use core::marker::PhantomData;
 
 use super::width::too_wide;
 use super::{ReadField, WriteField};
-use crate::amount::Number;
 use crate::constant::Constant;
+use crate::facts::{Facts, Size};
+use crate::formula::Number;
 use crate::integer::Integer;
-use crate::write::Run;
+use crate::write::{Room, Slot, Spot};
 use crate::{Decode, Encode, Mode, Reader, Result, Sink, Writer};
 
+#[diagnostic::on_unimplemented(
+    message = "this cannot be a prefix",
+    note = "write an integer type such as `u16`, or a codec for `u64` such as `Bytes(3)` or `Leb128`"
+)]
 pub trait Prefix {
-    /// Its size, if that is fixed, so that it can be filled in afterwards.
-    const SLOT: Option<usize> = None;
+    const FACTS: Facts;
+    /// Room for it, to be filled in afterwards.
+    type Hole;
 
     fn read(&mut self, reader: &mut Reader<'_, impl Mode>) -> Result<usize>;
     fn write(&mut self, number: u64, writer: &mut Writer<'_, impl Sink>) -> Result<()>;
+    fn leave(&mut self, writer: &mut Writer<'_, impl Sink>) -> Result<Self::Hole>;
+    fn fill(
+        &mut self,
+        hole: Self::Hole,
+        number: u64,
+        writer: &mut Writer<'_, impl Sink>,
+    ) -> Result<()>;
 
-    /// Adds the place of a patchable prefix to `run`.
-    fn reserve(_: &mut Run) {}
-
-    fn patch(&mut self, _number: u64, offset: u64, _: &mut Writer<'_, impl Sink>) -> Result<()> {
-        Err(crate::misuse::error("this prefix cannot be filled in afterwards", offset))
+    #[inline(always)]
+    fn facts(&self) -> Facts {
+        Self::FACTS
     }
 }
 
@@ -35,23 +46,27 @@ pub fn word<T>() -> Word<T> {
     Word(PhantomData)
 }
 
-impl<T: Integer> Word<T> {
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a prefix",
+    note = "write an integer type of fixed size such as `u16`, or a codec such as `Bytes(3)` or `Leb128`"
+)]
+pub trait PrefixWord: Integer + Constant + for<'a> Decode<'a> + Encode {}
+
+impl<T: Integer + Constant + for<'a> Decode<'a> + Encode> PrefixWord for T {}
+
+impl<T: PrefixWord> Word<T> {
     #[inline(always)]
     fn narrow(number: u64, offset: u64) -> Result<T> {
-        match T::from_raw(number.into()) {
+        match number.amount().get() {
             Some(word) => Ok(word),
-            None => Err(too_wide(number.into(), T::WIDTH, offset)),
+            None => Err(too_wide(number.into(), false, T::WIDTH, offset)),
         }
     }
 }
 
-impl<T: Integer + Constant + for<'a> Decode<'a> + Encode> Prefix for Word<T> {
-    const SLOT: Option<usize> = Some(size_of::<T>());
-
-    #[inline(always)]
-    fn reserve(run: &mut Run) {
-        run.push(T::truncate(0));
-    }
+impl<T: PrefixWord> Prefix for Word<T> {
+    const FACTS: Facts = T::WRITES;
+    type Hole = Spot;
 
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'_, impl Mode>) -> Result<usize> {
@@ -61,18 +76,21 @@ impl<T: Integer + Constant + for<'a> Decode<'a> + Encode> Prefix for Word<T> {
 
     #[inline(always)]
     fn write(&mut self, number: u64, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        writer.write(&Self::narrow(number, writer.offset())?)
+        writer.write(&Self::narrow(number, writer.here())?)
     }
 
     #[inline(always)]
-    fn patch(
-        &mut self,
-        number: u64,
-        offset: u64,
-        writer: &mut Writer<'_, impl Sink>,
-    ) -> Result<()> {
-        let bytes = writer.bytes_of(Self::narrow(number, offset)?)?;
-        writer.patch(offset, bytes.as_ref())
+    fn leave(&mut self, writer: &mut Writer<'_, impl Sink>) -> Result<Spot> {
+        let spot = writer.spot();
+        writer.write(&T::truncate(0)).map(|()| spot)
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, spot: Spot, number: u64, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        match Self::narrow(number, writer.offset_at(spot)) {
+            Ok(word) => writer.patch_plain(spot, word),
+            Err(error) => writer.refuse(error),
+        }
     }
 }
 
@@ -80,6 +98,9 @@ impl<T: Integer + Constant + for<'a> Decode<'a> + Encode> Prefix for Word<T> {
 pub struct Coded<C>(pub C);
 
 impl<C: for<'a> ReadField<'a, u64> + WriteField<u64>> Prefix for Coded<C> {
+    const FACTS: Facts = <C as WriteField<u64>>::FACTS;
+    type Hole = Slot;
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'_, impl Mode>) -> Result<usize> {
         let offset = reader.offset();
@@ -89,5 +110,61 @@ impl<C: for<'a> ReadField<'a, u64> + WriteField<u64>> Prefix for Coded<C> {
     #[inline(always)]
     fn write(&mut self, number: u64, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         self.0.write(&number, writer)
+    }
+
+    #[inline(always)]
+    fn leave(&mut self, writer: &mut Writer<'_, impl Sink>) -> Result<Slot> {
+        let facts = Prefix::facts(self);
+        let room = if let Size::Bits(bits) = facts.size {
+            Room::Exact(bits, facts.order)
+        } else {
+            Room::Open
+        };
+        let slot = writer.slot(false, room)?;
+        if slot.is_guessed() {
+            // Only the lack of a bit order gets here, which this reports.
+            self.0.write(&0, writer)?;
+        }
+        Ok(slot)
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, slot: Slot, number: u64, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        writer.return_to(&slot);
+        writer.fill_slot(&slot, "", super::scope::Lent(&mut self.0), &number).map(drop)
+    }
+
+    #[inline(always)]
+    fn facts(&self) -> Facts {
+        WriteField::facts(&self.0)
+    }
+}
+
+/// What a name stands for among types or among values, where it has no meaning there.
+#[derive(Clone, Copy)]
+pub struct Unnamed;
+
+/// A prefix written as a bare name, which is the type `T` or else the value `V`.
+pub trait Named<T> {
+    type Prefix;
+
+    fn prefix(self) -> Self::Prefix;
+}
+
+impl<T> Named<T> for Unnamed {
+    type Prefix = Word<T>;
+
+    #[inline(always)]
+    fn prefix(self) -> Word<T> {
+        word()
+    }
+}
+
+impl<T, C: WriteField<u64>> Named<T> for C {
+    type Prefix = Coded<C>;
+
+    #[inline(always)]
+    fn prefix(self) -> Coded<C> {
+        Coded(self)
     }
 }

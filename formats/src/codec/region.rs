@@ -3,89 +3,109 @@
 #![allow(missing_docs, reason = "much of this is public only to derived code")]
 
 use super::prefix::Prefix;
+use super::relation::Stated;
 use super::{ReadField, WriteField};
-use crate::amount::Amount;
-use crate::write::{Guess, Run};
+use crate::facts::{Facts, Kind, Traits};
+use crate::formula::Amount;
 use crate::{Mode, Reader, Result, Sink, Writer};
 
-pub(crate) const WRONG_LEN: &str = "the length is not the stated one";
-
 /// `len = ...`
-pub struct Len<C> {
-    pub len: Amount,
-    /// The guess from which an earlier field was computed.
-    pub guess: Option<Guess>,
+pub struct Len<L, C> {
+    pub len: L,
     /// What fills the region if the value is shorter.
     pub fill: Option<u8>,
     pub inner: C,
 }
 
-impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for Len<C> {
+/// What is left of the facts of a region's contents, seen from outside.
+const fn enclosed(inner: Facts) -> Facts {
+    inner.varying().without(Traits::TURNS)
+}
+
+impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for Len<Amount, C> {
+    const FACTS: Facts = enclosed(C::FACTS);
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
-        reader.region(
-            self.len.size(reader.offset())?,
-            #[inline(always)]
-            |reader| self.inner.read(reader),
-        )
+        read_region(self.len.size(reader.offset())?, &mut self.inner, reader)
     }
 }
 
-impl<T: ?Sized, C: WriteField<T>> WriteField<T> for Len<C> {
+#[inline(always)]
+fn read_region<'a, T, C: ReadField<'a, T>>(
+    len: usize,
+    inner: &mut C,
+    reader: &mut Reader<'a, impl Mode>,
+) -> Result<T> {
+    // Bytes that are copied can start inside a byte.
+    if const { matches!(C::FACTS.kind, Kind::Bytes) } && !reader.at_boundary() {
+        return reader.shifted_region(len, |reader| inner.read(reader));
+    }
+    reader.region(
+        len,
+        #[inline(always)]
+        |reader| inner.read(reader),
+    )
+}
+
+/// The length of `value` if it is bytes or text, which then need no region.
+#[inline(always)]
+fn counted<T: ?Sized, C: WriteField<T>>(value: &T) -> Option<u64> {
+    if const { matches!(C::FACTS.kind, Kind::Bytes) } {
+        C::measure(value).exact_bytes()
+    } else {
+        None
+    }
+}
+
+impl<T: ?Sized, L: Stated<u64>, C: WriteField<T>> WriteField<T> for Len<L, C> {
+    const FACTS: Facts = enclosed(C::FACTS);
+
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        let mut padding = 0;
-        let len = writer.region(
-            #[inline(always)]
-            |writer| {
-                let start = writer.total();
-                self.inner.write(value, writer)?;
-                let Some(fill) = self.fill else { return Ok(()) };
-                writer.align(1, fill)?;
-                padding = self
-                    .len
-                    .get::<usize>()
-                    .unwrap_or(0)
-                    .saturating_sub((writer.total() - start) as usize);
-                writer.fill(fill, padding)
-            },
-        )?;
-        if let Some(guess) = self.guess {
-            writer.settle(guess, (len - padding) as u64)?;
+        if let Some(len) = counted::<T, C>(value) {
+            self.len.confirm(len, writer)?;
+            return writer.unsealed(|writer| self.inner.write(value, writer));
         }
-        writer.require_amount(WRONG_LEN, self.len, len as u64)
+        let region = writer.open_region()?;
+        self.inner.write(value, writer)?;
+        let used = writer.end_contents(&region)? as u64;
+        if let Some(fill) = self.fill {
+            let count = self.len.room(used).saturating_sub(used);
+            writer.pad(fill, count.try_into().unwrap_or(usize::MAX))?;
+        }
+        let len = writer.close_region(&region)?;
+        writer.leave_region(region)?;
+        self.len.confirm(len as u64, writer)
     }
 }
 
 /// `len_prefix = ...`
 pub struct LenPrefix<P, C> {
     pub prefix: P,
-    /// Whether `inner` is free of mutable state, so that a dry run does no harm.
-    pub repeatable: bool,
     pub inner: C,
 }
 
 impl<'a, T, P: Prefix, C: ReadField<'a, T>> ReadField<'a, T> for LenPrefix<P, C> {
+    const FACTS: Facts = P::FACTS.then(enclosed(C::FACTS));
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
-        let len = read_len(&mut self.prefix, reader)?;
-        reader.region(
-            len,
-            #[inline(always)]
-            |reader| self.inner.read(reader),
-        )
+        read_region(read_len(&mut self.prefix, reader)?, &mut self.inner, reader)
     }
 }
 
 impl<T: ?Sized, P: Prefix, C: WriteField<T>> WriteField<T> for LenPrefix<P, C> {
+    const FACTS: Facts = P::FACTS.then(enclosed(C::FACTS));
+
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        let estimate = self.repeatable && slot::<P>(writer).is_none();
-        let guess = if estimate { Some(writer.guess_len(&mut self.inner, value)) } else { None };
+        if let Some(len) = counted::<T, C>(value) {
+            self.prefix.write(len, writer)?;
+            return writer.unsealed(|writer| self.inner.write(value, writer));
+        }
         write_prefixed(
-            writer.start_run(),
             &mut self.prefix,
-            guess,
             writer,
             #[inline(always)]
             |writer| self.inner.write(value, writer),
@@ -102,54 +122,53 @@ pub fn read_len(prefix: &mut impl Prefix, reader: &mut Reader<'_, impl Mode>) ->
     )
 }
 
-/// Writes `run` and then a region after its length, which is filled in afterwards if it can be, and guessed if not.
+/// Writes a region, and then its length before it.
 #[inline(always)]
 pub fn write_prefixed<'w, P: Prefix, S: Sink>(
-    mut run: Run,
     prefix: &mut P,
-    guess: Option<Guess>,
     writer: &mut Writer<'w, S>,
     write: impl FnOnce(&mut Writer<'w, S>) -> Result<()>,
 ) -> Result<()> {
-    let slot = slot::<P>(writer);
-    let guess =
-        if slot.is_some() { Guess::fixed(0) } else { guess.unwrap_or_else(|| writer.guess()) };
-    if slot.is_some() {
-        P::reserve(&mut run);
-    }
-    writer.write_run(&run)?;
-    if slot.is_none() {
-        prefix.write(guess.value, writer)?;
-    }
-    let start = writer.offset();
-    let len = writer.region(write)? as u64;
-    match slot {
-        Some(size) => prefix.patch(len, start - size as u64, writer),
-        None => writer.settle(guess, len),
+    let hole = if writer.is_backward() { None } else { Some(prefix.leave(writer)?) };
+    let (region, order) = (writer.open_region()?, writer.order());
+    write(writer)?;
+    writer.restore_order(order);
+    writer.end_contents(&region)?;
+    let len = writer.close_region(&region)? as u64;
+    match hole {
+        Some(hole) => prefix.fill(hole, len, writer),
+        // Going backward, the region has yet to join the tail.
+        None => prefix.write(len, writer).and_then(|()| writer.leave_region(region)),
     }
 }
 
-#[inline(always)]
-fn slot<P: Prefix>(writer: &Writer<'_, impl Sink>) -> Option<usize> {
-    P::SLOT.filter(|_| !writer.is_backward())
-}
-
-/// `padded`: what the value leaves of its region is passed over.
-pub struct Padded<C>(pub C);
+/// `padded`: what the value leaves of its region is passed over. With a fill, a list that does not
+/// say where it ends does so where only that is left.
+pub struct Padded<C>(pub Option<u8>, pub C);
 
 impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for Padded<C> {
+    const FACTS: Facts = C::FACTS.varying();
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
-        let value = self.0.read(reader)?;
+        let value = match self.0 {
+            Some(fill) => self.1.read_padded(fill, reader)?,
+            None => self.1.read(reader)?,
+        };
         skip_padding(reader)?;
         Ok(value)
     }
 }
 
 impl<T: ?Sized, C: WriteField<T>> WriteField<T> for Padded<C> {
+    const FACTS: Facts = C::FACTS.varying();
+
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        self.0.write(value, writer)
+        match self.0 {
+            Some(fill) => self.1.write_padded(fill, value, writer),
+            None => self.1.write(value, writer),
+        }
     }
 }
 

@@ -1,13 +1,34 @@
 //! Attributes that change how a field and everything in it is read.
 
+#![allow(missing_docs, reason = "much of this is public only to derived code")]
+
 use super::{ReadField, WriteField};
+use crate::facts::{Facts, Traits};
 use crate::order::Order;
+use crate::write::Guessable;
 use crate::{Mode, Reader, Result, Sink, Writer};
 
 /// `big`, `little`, `byte_order`, `msb_first` and `lsb_first`
 pub struct Ordered<C>(pub Order, pub C);
 
 impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for Ordered<C> {
+    const FACTS: Facts = C::FACTS;
+
+    #[inline(always)]
+    fn facts(&self) -> Facts {
+        self.1.facts().ordered(self.0)
+    }
+
+    #[inline(always)]
+    fn plain_bits(&self) -> Option<usize> {
+        self.1.plain_bits()
+    }
+
+    #[inline(always)]
+    fn load_all(&self, bytes: &'a [u8], count: usize, outer: Order) -> impl Iterator<Item = T> {
+        self.1.load_all(bytes, count, self.0.or(outer))
+    }
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
         let outer = reader.state_order(self.0);
@@ -18,6 +39,13 @@ impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for Ordered<C> {
 }
 
 impl<T: ?Sized, C: WriteField<T>> WriteField<T> for Ordered<C> {
+    const FACTS: Facts = C::FACTS;
+
+    #[inline(always)]
+    fn facts(&self) -> Facts {
+        self.1.facts().ordered(self.0)
+    }
+
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         let outer = writer.state_order(self.0);
@@ -28,11 +56,18 @@ impl<T: ?Sized, C: WriteField<T>> WriteField<T> for Ordered<C> {
 }
 
 macro_rules! scopes {
-    ($($(#[$doc:meta])* $codec:ident => $method:ident;)*) => {$(
+    ($($(#[$doc:meta])* $codec:ident => $method:ident, $traits:ident;)*) => {$(
         $(#[$doc])*
         pub struct $codec<C>(pub C);
 
         impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for $codec<C> {
+            const FACTS: Facts = C::FACTS.then(Facts::NOTHING).checked().with(Traits::$traits);
+
+            #[inline(always)]
+            fn read_padded(&mut self, fill: u8, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+                reader.$method(#[inline(always)] |reader| self.0.read_padded(fill, reader))
+            }
+
             #[inline(always)]
             fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
                 reader.$method(#[inline(always)] |reader| self.0.read(reader))
@@ -40,6 +75,13 @@ macro_rules! scopes {
         }
 
         impl<T: ?Sized, C: WriteField<T>> WriteField<T> for $codec<C> {
+            const FACTS: Facts = C::FACTS.then(Facts::NOTHING).checked().with(Traits::$traits);
+
+            #[inline(always)]
+            fn write_padded(&mut self, fill: u8, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+                writer.$method(#[inline(always)] |writer| self.0.write_padded(fill, value, writer))
+            }
+
             #[inline(always)]
             fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
                 writer.$method(#[inline(always)] |writer| self.0.write(value, writer))
@@ -49,18 +91,28 @@ macro_rules! scopes {
 }
 scopes! {
     /// `backward`
-    FromEnd => backward;
+    FromEnd => backward, TURNS;
     /// `forward`
-    FromStart => forward;
+    FromStart => forward, TURNS;
     /// `origin`
-    Origin => with_origin;
+    Origin => with_origin, NONE;
 }
 
-/// `peek`: the bytes belong to the fields that follow, which also write them. If the flag is set,
-/// the layout depends on the value, so they must write just that.
-pub struct Peek<C>(pub C, pub bool);
+/// `peek`: the bytes belong to the fields that follow, which also write them.
+pub struct Peek<C>(pub C, pub Reliance);
+
+/// What the writer must see to, about the bytes that are peeked at.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reliance {
+    /// That they are there.
+    None,
+    /// That they are this value, on which the layout depends.
+    Value,
+}
 
 impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for Peek<C> {
+    const FACTS: Facts = C::FACTS.sized(crate::Size::Bits(0)).with(Traits::REACHES);
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
         reader.look_ahead(|reader| self.0.read(reader))
@@ -68,8 +120,46 @@ impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for Peek<C> {
 }
 
 impl<T: ?Sized, C: WriteField<T>> WriteField<T> for Peek<C> {
+    const FACTS: Facts = C::FACTS.sized(crate::Size::Bits(0)).with(Traits::REACHES);
+
     #[inline]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        if self.1 { writer.promise(&mut self.0, value) } else { Ok(()) }
+        match self.1 {
+            Reliance::Value => writer.promise(&mut self.0, value),
+            Reliance::None if C::FACTS.has(Traits::TURNS) => Ok(()),
+            Reliance::None => writer.expect_bits(self.0.facts().least),
+        }
+    }
+}
+
+impl<C> Peek<C> {
+    /// Writes nothing, and sets `value` to what will be peeked at, if that is a number.
+    pub fn foretell<T>(
+        mut self,
+        value: &mut T,
+        guessable: Option<fn(&mut T) -> &mut dyn Guessable>,
+        writer: &mut Writer<'_, impl Sink>,
+    ) -> Result<()>
+    where
+        C: WriteField<T>,
+    {
+        let facts = self.0.facts();
+        let in_step =
+            writer.at_boundary() || matches!(facts.kind, crate::facts::Kind::BitField { .. });
+        match facts.form(writer.order()).zip(guessable).filter(|_| in_step && !writer.is_backward())
+        {
+            Some((form, guessable)) => writer.guess_next(form, guessable(value)),
+            None => self.write(value, writer),
+        }
+    }
+}
+
+/// A codec that is used once and handed back.
+pub(crate) struct Lent<'c, C>(pub(crate) &'c mut C);
+
+impl<T: ?Sized, C: WriteField<T>> WriteField<T> for Lent<'_, C> {
+    #[inline(always)]
+    fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        self.0.write(value, writer)
     }
 }

@@ -3,14 +3,18 @@
 #![allow(missing_docs, reason = "much of this is public only to derived code")]
 
 use super::{ReadField, WriteField};
-use crate::amount::Amount;
 use crate::constant::Constant;
+use crate::facts::{Facts, Traits};
+use crate::formula::Amount;
+use crate::order::gap;
 use crate::{Error, ErrorKind, Mode, Reader, Result, Sink, Value, Writer};
 
 /// A step, then a field.
 pub struct Before<S, C>(pub S, pub C);
 
 impl<'a, T, S: ReadField<'a, ()>, C: ReadField<'a, T>> ReadField<'a, T> for Before<S, C> {
+    const FACTS: Facts = S::FACTS.then(C::FACTS).checked();
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
         self.0.read(reader)?;
@@ -19,6 +23,8 @@ impl<'a, T, S: ReadField<'a, ()>, C: ReadField<'a, T>> ReadField<'a, T> for Befo
 }
 
 impl<T: ?Sized, S: WriteField<()>, C: WriteField<T>> WriteField<T> for Before<S, C> {
+    const FACTS: Facts = S::FACTS.then(C::FACTS).checked();
+
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         self.0.write(&(), writer)?;
@@ -30,6 +36,8 @@ impl<T: ?Sized, S: WriteField<()>, C: WriteField<T>> WriteField<T> for Before<S,
 pub struct After<S, C>(pub S, pub C);
 
 impl<'a, T, S: ReadField<'a, ()>, C: ReadField<'a, T>> ReadField<'a, T> for After<S, C> {
+    const FACTS: Facts = S::FACTS.then(C::FACTS).checked();
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
         let value = self.1.read(reader)?;
@@ -39,6 +47,8 @@ impl<'a, T, S: ReadField<'a, ()>, C: ReadField<'a, T>> ReadField<'a, T> for Afte
 }
 
 impl<T: ?Sized, S: WriteField<()>, C: WriteField<T>> WriteField<T> for After<S, C> {
+    const FACTS: Facts = S::FACTS.then(C::FACTS).checked();
+
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         self.1.write(value, writer)?;
@@ -50,9 +60,12 @@ impl<T: ?Sized, S: WriteField<()>, C: WriteField<T>> WriteField<T> for After<S, 
 pub struct Magic<K>(pub K);
 
 impl<'a, K: Constant> ReadField<'a, ()> for Magic<K> {
+    const FACTS: Facts = Facts::NOTHING.sized(K::SIZE);
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<()> {
         #[cold]
+        #[inline(never)]
         fn wrong(expected: &[u8], found: &[u8], offset: u64) -> Error {
             Error::new(ErrorKind::Magic, offset).with_expected(expected).with_found(found)
         }
@@ -67,13 +80,23 @@ impl<'a, K: Constant> ReadField<'a, ()> for Magic<K> {
             }
         } else if !reader.skip_if(expected)? {
             let (rest, offset) = (reader.available(), reader.offset());
-            return Err(match reader.peek(expected.len()).unwrap_or(rest) {
-                found if expected.starts_with(found) => reader.short(expected.len()),
-                found if reader.is_backward() => {
-                    wrong(expected, found, offset - found.len() as u64)
-                }
-                found => wrong(expected, found, offset),
-            });
+            let (spare, backward) =
+                (rest.len().saturating_sub(expected.len()), reader.is_backward());
+            let found = if backward { &rest[spare..] } else { &rest[..rest.len() - spare] };
+            // On a copy, so that the constant need not lie in memory unless it is wrong.
+            let expected = &reader.bytes_of(self.0)?;
+            return Err(
+                match found.len() < expected.as_ref().len()
+                    && crate::read::is_prefix(found, expected.as_ref())
+                {
+                    true => reader.short(expected.as_ref().len()),
+                    false => wrong(
+                        expected.as_ref(),
+                        found,
+                        offset - if backward { found.len() as u64 } else { 0 },
+                    ),
+                },
+            );
         }
         reader.report_part("magic", mark);
         Ok(())
@@ -81,6 +104,8 @@ impl<'a, K: Constant> ReadField<'a, ()> for Magic<K> {
 }
 
 impl<K: Constant> WriteField<()> for Magic<K> {
+    const FACTS: Facts = Facts::NOTHING.sized(K::SIZE);
+
     #[inline(always)]
     fn write(&mut self, (): &(), writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         let bytes = writer.bytes_of(self.0)?;
@@ -95,6 +120,8 @@ pub struct Pad {
 }
 
 impl<'a> ReadField<'a, ()> for Pad {
+    const FACTS: Facts = Facts::NOTHING.varying();
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<()> {
         let mark = reader.mark();
@@ -107,9 +134,13 @@ impl<'a> ReadField<'a, ()> for Pad {
 }
 
 impl WriteField<()> for Pad {
+    const FACTS: Facts = Facts::NOTHING.varying();
+
     #[inline(always)]
     fn write(&mut self, (): &(), writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        let bits = self.bits.size(writer.offset())?;
+        let Some(bits) = self.bits.get::<usize>() else {
+            return writer.refuse(self.bits.impossible(writer.here()));
+        };
         writer.fill(self.fill, bits / 8)?;
         match bits % 8 {
             0 => Ok(()),
@@ -125,6 +156,8 @@ pub struct Align {
 }
 
 impl<'a> ReadField<'a, ()> for Align {
+    const FACTS: Facts = Facts::NOTHING.varying().with(Traits::REACHES);
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<()> {
         let mark = reader.mark();
@@ -137,9 +170,14 @@ impl<'a> ReadField<'a, ()> for Align {
 }
 
 impl WriteField<()> for Align {
+    const FACTS: Facts = Facts::NOTHING.varying().with(Traits::REACHES);
+
     #[inline(always)]
     fn write(&mut self, (): &(), writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        writer.align(self.bytes.size(writer.offset())?, self.fill)
+        match self.bytes.get() {
+            Some(bytes) => writer.align(bytes, self.fill),
+            None => writer.refuse(self.bytes.impossible(writer.here())),
+        }
     }
 }
 
@@ -166,7 +204,7 @@ pub struct Gap(pub usize);
 
 impl Gap {
     fn len(self, position: u64) -> usize {
-        (position.next_multiple_of(self.0.max(1) as u64) - position) as usize
+        gap(position, self.0)
     }
 }
 
@@ -182,11 +220,13 @@ impl<'a, T: From<&'a [u8]>> ReadField<'a, T> for Gap {
 impl<T: AsRef<[u8]>> WriteField<T> for Gap {
     #[inline]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        writer.require_boundary()?;
         let (bytes, len) = (value.as_ref(), self.len(writer.position()));
         if bytes.len() != len {
-            writer.note_recomputed();
+            writer.note_regapped();
         }
         writer.bytes(&bytes[..len.min(bytes.len())])?;
-        writer.align(self.0, 0)
+        writer.require_forward()?;
+        writer.fill(0, len.saturating_sub(bytes.len()))
     }
 }

@@ -2,9 +2,10 @@
 
 use super::width::{report_integer, too_wide};
 use super::{ReadField, WriteField};
-use crate::amount::{Amount, Number};
+use crate::facts::Facts;
+use crate::formula::Number;
 use crate::integer::{Integer, extend, fits, width_of};
-use crate::{BitOrder, Datum, Mode, Reader, Result, Sink, Writer, misuse};
+use crate::{BitOrder, Mode, Reader, Result, Sink, Writer, misuse};
 
 /// Seven bits to a byte, lowest group first, as in DWARF, WebAssembly and Protocol Buffers.
 /// A signed type gets the signed form, in two's complement.
@@ -87,19 +88,22 @@ pub struct Spelled<T> {
 }
 
 impl<T: Integer> Number for Spelled<T> {
+    type Integer = T;
+
     #[inline(always)]
-    fn amount(&self) -> Amount {
-        self.value.amount()
+    fn integer(&self) -> T {
+        self.value
     }
 
     #[inline(always)]
-    fn assign(&mut self, amount: Amount) -> bool {
-        self.value.assign(amount)
+    fn integer_mut(&mut self) -> &mut T {
+        &mut self.value
     }
 }
 
 pub(crate) trait Groups: Copy {
     const HIGHEST_FIRST: bool;
+    const FACTS: Facts;
 
     /// The value bits in a group. The bit above them says that another group follows.
     fn payload(self) -> u32;
@@ -123,6 +127,7 @@ macro_rules! bytewise {
     ($($codec:ty: $highest_first:literal),*) => {$(
         impl Groups for $codec {
             const HIGHEST_FIRST: bool = $highest_first;
+            const FACTS: Facts = Facts::bits(8).then(Facts::NOTHING.varying());
 
             #[inline(always)]
             fn payload(self) -> u32 {
@@ -136,7 +141,7 @@ macro_rules! bytewise {
 
             #[inline(always)]
             fn write_group(self, group: u64, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-                writer.bytes(&[group as u8])
+                writer.array([group as u8])
             }
         }
     )*};
@@ -175,6 +180,7 @@ impl Vbr {
 
 impl Groups for Vbr {
     const HIGHEST_FIRST: bool = false;
+    const FACTS: Facts = Facts::NOTHING.varying();
 
     #[inline(always)]
     fn payload(self) -> u32 {
@@ -188,7 +194,7 @@ impl Groups for Vbr {
 
     #[inline(always)]
     fn write_group(self, group: u64, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        writer.wide_bits(group.into(), self.checked_width(writer.offset())?)
+        writer.wide_bits(group.into(), self.checked_width(writer.here())?)
     }
 
     #[inline(always)]
@@ -218,7 +224,7 @@ fn read_groups<G: Groups>(
 ) -> Result<(u128, u32)> {
     let (payload, offset) = (codec.payload(), reader.offset());
     let more = 1 << payload;
-    let overflow = || too_wide(Datum::Words("more"), 128, offset);
+    let overflow = || too_wide(0, false, 128, offset).with_found("more");
     let (mut short, mut groups) = (0_u64, 0);
     while (groups + 1) * payload <= 64 {
         let group = codec.read_group(reader)?;
@@ -273,6 +279,14 @@ fn write_groups<G: Groups, T: Integer>(
     writer: &mut Writer<'_, impl Sink>,
 ) -> Result<()> {
     let (raw, payload) = (number.value.raw(), codec.payload());
+    if !G::HIGHEST_FIRST && !T::SIGNED && T::WIDTH <= 64 && number.groups == 0 {
+        let (mut left, more) = (raw as u64, 1 << payload);
+        while left >= more {
+            codec.write_group(left & (more - 1) | more, writer)?;
+            left >>= payload;
+        }
+        return codec.write_group(left, writer);
+    }
     let groups = codec.needed(number.value).max(number.groups);
     for index in 0..groups {
         let place = if G::HIGHEST_FIRST { groups - 1 - index } else { index };
@@ -288,6 +302,8 @@ fn write_groups<G: Groups, T: Integer>(
 macro_rules! codecs {
     ($($codec:ty),*) => {$(
         impl<'a, T: Integer> ReadField<'a, Spelled<T>> for $codec {
+            const FACTS: Facts = <Self as Groups>::FACTS;
+
             #[inline(always)]
             fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<Spelled<T>> {
                 let mark = reader.mark();
@@ -297,6 +313,8 @@ macro_rules! codecs {
         }
 
         impl<T: Integer> WriteField<Spelled<T>> for $codec {
+            const FACTS: Facts = <Self as Groups>::FACTS;
+
             #[inline(always)]
             fn write(&mut self, number: &Spelled<T>, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
                 write_groups(*self, *number, writer)
@@ -304,13 +322,19 @@ macro_rules! codecs {
         }
 
         impl<'a, T: Integer> ReadField<'a, T> for $codec {
+            const FACTS: Facts = <Self as Groups>::FACTS;
+
             #[inline(always)]
             fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
-                ReadField::<Spelled<T>>::read(self, reader).map(|number| number.value)
+                let Spelled { value, groups } = ReadField::<Spelled<T>>::read(self, reader)?;
+                reader.note_overlong(|| groups > self.needed(value));
+                Ok(value)
             }
         }
 
         impl<T: Integer> WriteField<T> for $codec {
+            const FACTS: Facts = <Self as Groups>::FACTS;
+
             #[inline(always)]
             fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
                 write_groups(*self, Spelled { value: *value, groups: 0 }, writer)
@@ -323,6 +347,8 @@ codecs!(Leb128, Base128, Vbr);
 macro_rules! zigzag {
     ($($signed:ty: $unsigned:ty),*) => {$(
         impl<'a, C: ReadField<'a, $unsigned>> ReadField<'a, $signed> for ZigZag<C> {
+            const FACTS: Facts = C::FACTS.then(Facts::NOTHING).checked();
+
             #[inline(always)]
             fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<$signed> {
                 let mark = reader.mark();
@@ -332,6 +358,8 @@ macro_rules! zigzag {
         }
 
         impl<C: WriteField<$unsigned>> WriteField<$signed> for ZigZag<C> {
+            const FACTS: Facts = C::FACTS.then(Facts::NOTHING).checked();
+
             #[inline(always)]
             fn write(&mut self, value: &$signed, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
                 self.0.write(&((value << 1 ^ value >> (<$signed>::BITS - 1)) as $unsigned), writer)

@@ -3,9 +3,15 @@
 #![allow(missing_docs, reason = "much of this is public only to derived code")]
 
 use super::{ReadField, WriteField};
-use crate::amount::Amount;
+use crate::facts::{Facts, Kind};
+use crate::formula::Amount;
 use crate::integer::{Integer, extend, fits};
-use crate::{ByteOrder, Datum, Error, ErrorKind, Mark, Mode, Reader, Result, Sink, Writer};
+use crate::order::Order;
+use crate::read::Run;
+use crate::read::bits::WINDOW;
+use crate::{
+    BitOrder, ByteOrder, Datum, Error, ErrorKind, Mark, Mode, Reader, Result, Sink, Writer,
+};
 
 /// An integer in this many bits, as `bits = n` declares. As a codec it can be a prefix.
 ///
@@ -37,6 +43,8 @@ pub struct Bits(pub u32);
 #[derive(Clone, Copy, Debug)]
 pub struct Bytes(pub u32);
 
+const ANY_WIDTH: Facts = Facts::NOTHING.varying().of_kind(Kind::Number { signed: false });
+
 /// A formula as a width. An impossible one stays impossible, for the codec to refuse.
 #[inline(always)]
 pub fn width(amount: Amount) -> u32 {
@@ -44,6 +52,39 @@ pub fn width(amount: Amount) -> u32 {
 }
 
 impl<'a, T: Integer> ReadField<'a, T> for Bits {
+    const FACTS: Facts = ANY_WIDTH;
+
+    #[inline(always)]
+    fn facts(&self) -> Facts {
+        Facts::bit_field(self.0.into(), T::SIGNED)
+    }
+
+    #[inline(always)]
+    fn plain_bits(&self) -> Option<usize> {
+        (1..=T::WIDTH.min(WINDOW)).contains(&self.0).then_some(self.0 as usize)
+    }
+
+    // Eight items take whole bytes, in which each has a constant place.
+    #[inline(always)]
+    fn load_all(&self, bytes: &'a [u8], count: usize, order: Order) -> impl Iterator<Item = T> {
+        let width = self.0;
+        let (groups, rest) = bytes.split_at(count / 8 * width as usize);
+        let item = move |bytes, index: usize| {
+            Run::new(bytes, order).bits(index as u64 * u64::from(width), width)
+        };
+        let group = move |bytes| {
+            let run = Run::new(bytes, order);
+            macro_rules! items {
+                ($($index:literal)*) => { [$(run.bits($index * u64::from(width), width)),*] };
+            }
+            items!(0 1 2 3 4 5 6 7)
+        };
+        groups
+            .chunks_exact(width as usize)
+            .flat_map(group)
+            .chain((0..count % 8).map(move |index| item(rest, index)))
+    }
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
         let mark = reader.mark();
@@ -58,15 +99,62 @@ impl<'a, T: Integer> ReadField<'a, T> for Bits {
 }
 
 impl<T: Integer> WriteField<T> for Bits {
+    const FACTS: Facts = ANY_WIDTH;
+
+    #[inline(always)]
+    fn facts(&self) -> Facts {
+        Facts::bit_field(self.0.into(), T::SIGNED)
+    }
+
+    // As many items as fit a window go as one field.
+    #[inline(always)]
+    fn write_many(&mut self, items: &[T], writer: &mut Writer<'_, impl Sink>) -> Result<usize> {
+        let (width, mut done) = (self.0, 0);
+        let together = WINDOW.checked_div(width).unwrap_or(0).min(8);
+        let Some(order) = writer.usable_bit_order().filter(|_| together > 1) else { return Ok(0) };
+        for group in items.chunks_exact(together as usize) {
+            if !group.iter().fold(true, |all, item| all & fits(item.raw(), width, T::SIGNED)) {
+                break;
+            }
+            let join =
+                |word: u64, item: &T| word << width | item.raw() as u64 & !(u64::MAX << width);
+            let word = match order {
+                BitOrder::MsbFirst => group.iter().fold(0, join),
+                BitOrder::LsbFirst => group.iter().rev().fold(0, join),
+            };
+            writer.window_bits(word, together * width, order)?;
+            done += group.len();
+        }
+        Ok(done)
+    }
+
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        check_width(self.0, 128, writer.offset())?;
-        check_fit::<T>(value.raw(), self.0, writer.offset())?;
+        check_width(self.0, 128, writer.here())?;
+        check_fit::<T>(value.raw(), self.0, writer.here())?;
         writer.wide_bits(value.raw(), self.0)
     }
 }
 
 impl<'a, T: Integer> ReadField<'a, T> for Bytes {
+    const FACTS: Facts = ANY_WIDTH;
+
+    #[inline(always)]
+    fn facts(&self) -> Facts {
+        Facts::number(self.0.into(), T::SIGNED).checked()
+    }
+
+    #[inline(always)]
+    fn plain_bits(&self) -> Option<usize> {
+        (1..=T::WIDTH.min(64) / 8).contains(&self.0).then_some(8 * self.0 as usize)
+    }
+
+    #[inline(always)]
+    fn load_all(&self, bytes: &'a [u8], _: usize, order: Order) -> impl Iterator<Item = T> {
+        let len = self.0 as usize;
+        bytes.chunks_exact(len).map(move |item| Run::new(item, order).bytes(0, len))
+    }
+
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
         let (mark, len) = (reader.mark(), self.0 as usize);
@@ -90,11 +178,18 @@ impl<'a, T: Integer> ReadField<'a, T> for Bytes {
 }
 
 impl<T: Integer> WriteField<T> for Bytes {
+    const FACTS: Facts = ANY_WIDTH;
+
+    #[inline(always)]
+    fn facts(&self) -> Facts {
+        Facts::number(self.0.into(), T::SIGNED).checked()
+    }
+
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         let (raw, len) = (value.raw(), self.0 as usize);
-        check_width(self.0, 16, writer.offset())?;
-        check_fit::<T>(raw, self.0 * 8, writer.offset())?;
+        check_width(self.0, 16, writer.here())?;
+        check_fit::<T>(raw, self.0 * 8, writer.here())?;
         match if len > 1 { writer.byte_order()? } else { ByteOrder::Little } {
             ByteOrder::Big => writer.bytes(&raw.to_be_bytes()[16 - len..]),
             ByteOrder::Little => writer.bytes(&raw.to_le_bytes()[..len]),
@@ -128,15 +223,15 @@ pub(crate) fn report_integer<T: Integer>(
     reader: &Reader<'_, impl Mode>,
 ) -> Result<T> {
     let Some(value) = T::from_raw(raw) else {
-        return Err(too_wide(T::datum(raw), T::WIDTH, mark.offset()));
+        return Err(too_wide(raw, T::SIGNED, T::WIDTH, mark.offset()));
     };
     reader.report(mark, value.value());
     Ok(value)
 }
 
 #[inline(always)]
-fn check_fit<T: Integer>(raw: u128, width: u32, offset: u64) -> Result<()> {
-    if fits(raw, width, T::SIGNED) { Ok(()) } else { Err(too_wide(T::datum(raw), width, offset)) }
+pub(crate) fn check_fit<T: Integer>(raw: u128, width: u32, offset: u64) -> Result<()> {
+    if fits(raw, width, T::SIGNED) { Ok(()) } else { Err(too_wide(raw, T::SIGNED, width, offset)) }
 }
 
 #[inline(always)]
@@ -151,6 +246,7 @@ fn check_width(width: u32, most: u32, offset: u64) -> Result<()> {
 
 #[cold]
 #[inline(never)]
-pub(crate) fn too_wide(found: Datum, width: u32, offset: u64) -> Error {
+pub(crate) fn too_wide(raw: u128, signed: bool, width: u32, offset: u64) -> Error {
+    let found = if signed { Datum::from(raw as i128) } else { Datum::from(raw) };
     Error::new(ErrorKind::OutOfRange, offset).with_expected(Datum::Width(width)).with_found(found)
 }

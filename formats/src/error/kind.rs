@@ -40,7 +40,7 @@ pub enum ErrorKind {
     Limit(Limit),
     /// The declaration cannot work here, for instance because it states no byte order.
     Declaration,
-    /// The caller's buffer is full.
+    /// The caller's buffer is full, or there is no memory for the output.
     BufferFull,
     /// The stream failed. The `std::io::Error` is the [cause](crate::Error::cause).
     Io,

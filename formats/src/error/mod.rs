@@ -186,6 +186,12 @@ impl Error {
     }
 }
 
+/// `error` in the field `name`, or with an empty name in the whole type.
+#[inline(always)]
+pub fn within(error: Error, name: &'static str) -> Error {
+    if name.is_empty() { error } else { error.within(name) }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if !self.path().is_empty() {

@@ -1,7 +1,5 @@
 use core::fmt;
 
-use crate::stack::Stack;
-
 /// One step of a [`Path`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -41,27 +39,52 @@ impl Segment {
 /// Without the `alloc` feature only the six innermost steps are kept.
 #[derive(Clone)]
 pub struct Path {
-    innermost_first: Stack<Segment, 6>,
-    shortened: bool,
+    /// Innermost first. Most paths fit here, so that an error is one allocation.
+    inner: [Segment; INLINE],
+    #[cfg(feature = "alloc")]
+    outer: alloc::vec::Vec<Segment>,
+    len: usize,
 }
 
+const INLINE: usize = 6;
+
 impl Path {
+    #[inline(always)]
     pub(crate) fn new() -> Self {
-        Self { innermost_first: Stack::new(Segment::Index(0)), shortened: false }
+        Self {
+            inner: [Segment::Index(0); INLINE],
+            #[cfg(feature = "alloc")]
+            outer: alloc::vec::Vec::new(),
+            len: 0,
+        }
     }
 
+    #[inline(always)]
     pub(crate) fn enclose(&mut self, segment: Segment) {
-        self.shortened |= self.innermost_first.extend([segment].into_iter()).is_err();
+        match self.inner.get_mut(self.len) {
+            Some(vacant) => *vacant = segment,
+            #[cfg(feature = "alloc")]
+            None => self.outer.push(segment),
+            #[cfg(not(feature = "alloc"))]
+            None => {}
+        }
+        self.len = self.len.wrapping_add(1);
     }
 
     /// The steps, outermost first.
     pub fn segments(&self) -> impl DoubleEndedIterator<Item = Segment> + ExactSizeIterator {
-        self.innermost_first.items().iter().rev().copied()
+        #[cfg(feature = "alloc")]
+        let outer = self.outer.as_slice();
+        #[cfg(not(feature = "alloc"))]
+        let outer: &[Segment] = &[];
+        let step =
+            move |index: usize| *self.inner.get(index).unwrap_or_else(|| &outer[index - INLINE]);
+        (0..self.len.min(INLINE) + outer.len()).rev().map(step)
     }
 
     /// Whether the fault lies in the outermost value itself.
     pub fn is_empty(&self) -> bool {
-        self.innermost_first.items().is_empty()
+        self.len == 0
     }
 }
 
@@ -70,7 +93,7 @@ impl fmt::Display for Path {
         // A path that ran into the depth limit would fill the screen.
         const SHOWN_AT_EACH_END: usize = 12;
         let hidden = SHOWN_AT_EACH_END..self.segments().len().saturating_sub(SHOWN_AT_EACH_END);
-        if self.shortened {
+        if self.segments().len() < self.len {
             f.write_str("...")?;
         }
         for (index, segment) in self.segments().enumerate() {

@@ -7,11 +7,12 @@ use super::{Generate, GenerateField, Source};
 use crate::codec::convert::{Map, Outcome, Via};
 use crate::codec::offset::{At, Nullable, Pointer};
 use crate::codec::optional::{IfAnyLeft, Marker, When, WhenOr};
-use crate::codec::plain::{Indexed, Plain, Shared, Untagged};
+use crate::codec::plain::{Guarded, Indexed, Plain, Present, Shared, Untagged};
 use crate::codec::region::{Len, LenPrefix, Padded};
 use crate::codec::scope::{FromEnd, FromStart, Ordered, Origin, Peek};
 use crate::codec::step::{After, Before};
 use crate::codec::{Base128, Bits, Bytes, Gap, Leb128, Spelled, Vbr, ZigZag};
+use crate::formula::Amount;
 use crate::{BitOrder, ByteOrder, Integer, Size, Tagged, Writer};
 
 macro_rules! plain {
@@ -41,7 +42,7 @@ macro_rules! plain {
         }
     )*};
 }
-plain!(Plain<C>, Shared<'_, C>);
+plain!(Plain<C>, Present<C>, Shared<'_, C>);
 
 macro_rules! codecs {
     ($([$($generics:tt)*] $codec:ty => $type:ty, |$this:pat_param, $source:pat_param| $value:expr $(, size |$sized:ident| $size:expr)?;)*) => {$(
@@ -68,16 +69,22 @@ codecs! {
     [T: Generate<'a, C> + Tagged<Tag = Tag>, Tag: PartialEq, C] Untagged<Tag, C> => T,
         |this, source| source.attempt(|source| T::generate(source, &mut this.1).filter(|value| value.tag() == this.0));
 
-    [T, C: GenerateField<'a, T>] When<C> => Option<T>, |this, source| if this.0 { this.1.generate(source).map(Some) } else { Some(None) };
+    [T, C: GenerateField<'a, T>] When<bool, C> => Option<T>, |this, source| if this.0 { this.1.generate(source).map(Some) } else { Some(None) };
     [T: Clone, C: GenerateField<'a, T>] WhenOr<T, C> => T, |this, source| if this.0 { this.2.generate(source) } else { Some(this.1.clone()) };
     [T, K, C: GenerateField<'a, T>] Marker<K, C> => Option<T>, |this, source| perhaps(&mut this.1, source);
     [T, C: GenerateField<'a, T>] IfAnyLeft<C> => Option<T>, |this, source| perhaps(&mut this.0, source);
     [T, P, C: GenerateField<'a, T>] Nullable<P, C> => Option<T>, |this, source| perhaps(&mut this.0, source);
 
-    [T, C: GenerateField<'a, T>] Len<C> => T,
-        |this, source| source.filling(this.len.get().filter(|len| *len <= super::lists::LONGEST)?, &mut this.inner);
+    [T, C: GenerateField<'a, T>] Len<Amount, C> => T,
+        |this, source| source.filling(this.len.get::<usize>().filter(|len| *len <= super::lists::LONGEST)?, &mut this.inner);
+    [T, C: GenerateField<'a, T>] Padded<C> => T, |this, source| {
+        source.padded = true;
+        this.1.generate(source)
+    };
+    [T, C: GenerateField<'a, T>] Guarded<C> => T, |this, source| this.0.as_mut()?.generate(source),
+        size |this| this.0.as_ref().map_or(Size::Variable, |codec| codec.size());
     [T, P, C: GenerateField<'a, T>] LenPrefix<P, C> => T, |this, source| source.nested(|source| this.inner.generate(source));
-    [T, C: GenerateField<'a, T>] At<C> => T, |this, source| source.nested(|source| this.inner.generate(source));
+    [T, C: GenerateField<'a, T>] At<Amount, C> => T, |this, source| source.nested(|source| this.inner.generate(source));
     [T, P, C: GenerateField<'a, T>] Pointer<P, C> => T, |this, source| source.nested(|source| this.inner.generate(source));
 
     [T: TryFrom<W, Error: Debug>, W, C: GenerateField<'a, W>] Via<W, C> => T,
@@ -130,7 +137,6 @@ transparent! {
     [] FromStart<C> => 0;
     [] Origin<C> => 0;
     [] Peek<C> => 0;
-    [] Padded<C> => 0;
     [S] Before<S, C> => 1;
     [S] After<S, C> => 1;
 }

@@ -4,12 +4,15 @@ use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::{borrow::Cow, boxed::Box, rc::Rc, string::String, vec::Vec};
 
 use super::{GenerateField, Source};
-use crate::codec::extent::{BitLen, Count, CountPrefix, Extent, ToEnd};
-use crate::codec::items::Items;
+use crate::codec::extent::{BitLen, Count, CountPrefix, Extent, Fitting, ToEnd};
+use crate::codec::items::{AllItems, Items};
+use crate::codec::list::List;
 use crate::codec::plain::Plain;
-use crate::codec::terminator::{Terminator, Trimmed, Until};
+use crate::codec::terminator::{Terminal, Terminator, Trimmed, Until, Verdict, trimmed};
 use crate::codec::{Latin1, Utf16};
-use crate::constant::Constant;
+use crate::facts::Facts;
+use crate::formula::{Amount, Number};
+use crate::order::Order;
 use crate::{ByteOrder, Seq, Size};
 
 /// A stated length above this is given up on, in the hope of a smaller one.
@@ -51,10 +54,10 @@ fn any_up_to(room: Option<usize>, item: Size, source: &mut Source<'_>) -> usize 
     }
 }
 
-impl<T> GenerateExtent<T> for Count {
+impl<T> GenerateExtent<T> for Count<Amount> {
     fn count(&mut self, item: Size, _: Option<usize>, source: &mut Source<'_>) -> Option<usize> {
         // Items of a fixed size cannot multiply, so a declaration may ask for many.
-        self.0.get().filter(|count| {
+        self.0.get::<usize>().filter(|count| {
             *count <= if item == Size::Variable { source.fuel + 8 } else { LONGEST }
         })
     }
@@ -66,8 +69,23 @@ impl<T, P> GenerateExtent<T> for CountPrefix<P> {
     }
 }
 
+impl<T> GenerateExtent<T> for Fitting {
+    fn count(&mut self, item: Size, room: Option<usize>, source: &mut Source<'_>) -> Option<usize> {
+        source.padded = false;
+        match (room, item) {
+            (Some(room), Size::Variable) => {
+                Some((source.between(0..=room * 8) >> source.between(0..=4)).max(room.min(1)))
+            }
+            _ => GenerateExtent::<T>::count(&mut ToEnd::default(), item, room, source),
+        }
+    }
+}
+
 impl<T> GenerateExtent<T> for ToEnd {
     fn count(&mut self, item: Size, room: Option<usize>, source: &mut Source<'_>) -> Option<usize> {
+        if core::mem::take(&mut source.padded) && source.flip() {
+            return Some(any_up_to(room, item, source));
+        }
         let count =
             fitting(room.map(|room| room * 8), item).unwrap_or_else(|| source.len(usize::MAX));
         let shortfall = core::mem::take(&mut source.shortfall);
@@ -76,22 +94,25 @@ impl<T> GenerateExtent<T> for ToEnd {
     }
 }
 
-impl<T> GenerateExtent<T> for BitLen {
+impl<T> GenerateExtent<T> for BitLen<Amount> {
     fn count(&mut self, item: Size, _: Option<usize>, source: &mut Source<'_>) -> Option<usize> {
-        let bits = self.bits.get().filter(|bits| *bits <= LONGEST)?;
+        let bits = self.bits.get::<usize>().filter(|bits| *bits <= LONGEST)?;
         Some(fitting(Some(bits), item).unwrap_or_else(|| source.len(bits)))
     }
 }
 
-impl<T, K: Constant> GenerateExtent<T> for Terminator<K> {
+impl<T, K: Terminal> GenerateExtent<T> for Terminator<K> {
     fn count(&mut self, item: Size, room: Option<usize>, source: &mut Source<'_>) -> Option<usize> {
         Some(any_up_to(room, item, source))
     }
 
     fn allows<'a>(&mut self, item: &T, _: bool, codec: &mut impl GenerateField<'a, T>) -> bool {
+        let facts =
+            codec.size().bytes().map_or(Facts::NOTHING, |bytes| Facts::number(bytes as u64, false));
+        let order = Order { byte: Some(ByteOrder::Big), bit: None };
         self.constant
-            .bytes(Some(ByteOrder::Big))
-            .is_some_and(|bytes| !starts_with(codec, item, bytes.as_ref()))
+            .spell(facts, order)
+            .is_ok_and(|bytes| !starts_with(codec, item, bytes.as_ref()))
     }
 }
 
@@ -105,13 +126,15 @@ impl<T> GenerateExtent<T> for Trimmed {
     }
 }
 
-impl<T, F: FnMut(&T) -> bool, const BEFORE: bool> GenerateExtent<T> for Until<T, F, BEFORE> {
+impl<T, V: Verdict, F: FnMut(&T) -> V, const BEFORE: bool> GenerateExtent<T>
+    for Until<T, F, BEFORE>
+{
     fn count(&mut self, _: Size, _: Option<usize>, source: &mut Source<'_>) -> Option<usize> {
         Some(source.len(usize::MAX) + usize::from(!BEFORE))
     }
 
     fn allows<'a>(&mut self, item: &T, last: bool, _: &mut impl GenerateField<'a, T>) -> bool {
-        self.ends_with(item) == (last && !BEFORE)
+        self.ends_with(item) == Some(last && !BEFORE)
     }
 }
 
@@ -133,6 +156,16 @@ impl<'a, L: GenerateList<'a, C>, E: GenerateExtent<L::Item>, C> GenerateField<'a
 {
     fn generate(&mut self, source: &mut Source<'a>) -> Option<L> {
         L::generate_list(&mut self.0, &mut self.1, source)
+    }
+}
+
+impl<'a, L: GenerateList<'a, C> + List, C> GenerateField<'a, L> for AllItems<C> {
+    fn generate(&mut self, source: &mut Source<'a>) -> Option<L> {
+        match (L::LEN, self.0) {
+            (Some(len), _) => L::generate_list(&mut Count(len.amount()), &mut self.1, source),
+            (None, Some(fill)) => L::generate_list(&mut trimmed(fill), &mut self.1, source),
+            (None, None) => L::generate_list(&mut ToEnd::default(), &mut self.1, source),
+        }
     }
 }
 

@@ -2,13 +2,17 @@
 //!
 //! See the [manual](crate::manual::fuzzing).
 
+pub(crate) mod agree;
 mod codecs;
 mod lists;
+mod paths;
 mod properties;
 mod source;
 mod types;
 
-pub use properties::{check, generate, generate_with, seeded};
+#[doc(hidden)]
+pub use agree::{Agree, Tolerance};
+pub use properties::{check, check_file, generate, generate_with, seeded};
 pub use source::{Arena, Source};
 
 use crate::{Decode, Encode};
@@ -23,6 +27,12 @@ use crate::{Decode, Encode};
 pub trait Generate<'a, C = ()>: Decode<'a, C> + Encode<C> {
     /// A value that the writer will very likely accept, or `None` to try again.
     fn generate(source: &mut Source<'a>, context: &mut C) -> Option<Self>;
+
+    /// Whether two values are the same but for fields that the writer computes, if that can be told.
+    #[doc(hidden)]
+    fn agree(_: &Self, _: &Self, _: Tolerance) -> Option<bool> {
+        None
+    }
 }
 
 /// A codec that can make up a `T` that it can write.
@@ -63,8 +73,11 @@ pub trait GenerateField<'a, T> {
     }
 }
 
-/// The standard properties of a type, as a function of a fuzzer's bytes. A second argument is the
-/// type's context. See [`fuzz::check`](crate::fuzz::check) for what they are.
+/// The standard properties of a type, as a function of a fuzzer's bytes. See
+/// [`fuzz::check`](crate::fuzz::check) for what they are.
+///
+/// The type may be followed by its context, and then by `files = ...`: real inputs, each of which must
+/// read, to be checked whole and damaged as well.
 ///
 /// ```
 /// use formats::{Decode, Encode, Generate};
@@ -74,13 +87,18 @@ pub trait GenerateField<'a, T> {
 /// struct Name<'a>(#[format(terminator = 0)] &'a str);
 ///
 /// formats::fuzz::seeded(formats::properties!(Name));
+/// formats::fuzz::seeded(formats::properties!(Name, files = [b"NAMEls\0"]));
 /// ```
 #[macro_export]
 macro_rules! properties {
-    ($type:ty $(,)?) => {
-        $crate::properties!($type, ())
+    ($type:ty $(, files = $files:expr)? $(,)?) => {
+        $crate::properties!($type, () $(, files = $files)?)
     };
-    ($type:ty, $context:expr $(,)?) => {
-        |bytes: &[u8]| $crate::fuzz::check::<$type, _>(&$crate::fuzz::Arena::new(), bytes, $context)
+    ($type:ty, $context:expr $(, files = $files:expr)? $(,)?) => {
+        |bytes: &[u8]| {
+            let arena = $crate::fuzz::Arena::new();
+            $($crate::fuzz::check_file::<$type, _>(&arena, &$files[..], bytes, $context);)?
+            $crate::fuzz::check::<$type, _>(&arena, bytes, $context)
+        }
     };
 }

@@ -64,7 +64,11 @@ pub struct Source<'a> {
     pub(super) room: Option<usize>,
     /// How many bytes the region's last list must gain to fill it.
     pub(super) shortfall: isize,
+    /// The region's list need not fill it.
+    pub(super) padded: bool,
     bias: Bias,
+    /// The name of a variant to choose wherever there is one.
+    pub(super) wanted: Option<&'static str>,
 }
 
 /// What the declaration says about the integers that a field should hold.
@@ -90,7 +94,9 @@ impl<'a> Source<'a> {
             depth: 0,
             room: None,
             shortfall: 0,
+            padded: false,
             bias: Bias::default(),
+            wanted: None,
         };
         source.entropy = source.keep(entropy.into());
         source
@@ -187,6 +193,15 @@ impl<'a> Source<'a> {
         value
     }
 
+    /// Which of these variants to make.
+    #[doc(hidden)]
+    pub fn variant(&mut self, names: &[&'static str]) -> Option<usize> {
+        let any = self.between(0..=names.len().checked_sub(1)?);
+        // Now and then another, so that a variant which holds its own type comes to an end.
+        let insists = self.wanted.is_some() && self.between(0..=3_u8) > 0;
+        Some(names.iter().position(|name| insists && Some(*name) == self.wanted).unwrap_or(any))
+    }
+
     #[doc(hidden)]
     pub fn custom<T, O: crate::codec::convert::Outcome<T>>(
         &mut self,
@@ -238,7 +253,7 @@ impl<'a> Source<'a> {
     pub(super) fn nested<T>(&mut self, make: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         const DEEPEST: u32 = 16;
         (self.depth, self.fuel) = (self.depth + 1, self.fuel.saturating_sub(1));
-        self.room = None;
+        (self.room, self.padded) = (None, false);
         let shortfall = core::mem::take(&mut self.shortfall);
         let value = if self.depth <= DEEPEST && (self.fuel > 0 || self.depth <= DEEPEST / 2) {
             make(self)

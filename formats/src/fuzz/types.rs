@@ -10,10 +10,10 @@ use core::num::NonZero;
 use super::lists::GenerateList;
 use super::{Generate, GenerateField, Source};
 use crate::Seq;
-use crate::amount::Number;
 use crate::codec::extent::{Count, ToEnd};
 use crate::codec::optional::IfAnyLeft;
 use crate::codec::plain::{Plain, Shared};
+use crate::formula::Number;
 
 macro_rules! values {
     ($([$($generics:tt)*] $type:ty, $context:ty => |$source:pat_param, $given:pat_param| $value:expr;)*) => {$(

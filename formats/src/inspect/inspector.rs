@@ -32,6 +32,15 @@ struct Tracker<F> {
     muted: u32,
     /// A tag, held back until its variant is known.
     tag: Option<Stored>,
+    /// Fields that may yet be taken back, and where each such stretch starts.
+    held: Vec<Stored>,
+    holds: Vec<Hold>,
+}
+
+struct Hold {
+    first: usize,
+    /// Whether the enclosing field had contents before.
+    had_contents: bool,
 }
 
 /// A field that is being read.
@@ -51,6 +60,8 @@ impl<F: FnMut(&Field<'_>)> Inspector<F> {
             part: None,
             muted: 0,
             tag: None,
+            held: Vec::new(),
+            holds: Vec::new(),
         }))
     }
 
@@ -69,7 +80,14 @@ impl<F: FnMut(&Field<'_>)> Inspector<F> {
 
 impl<F: FnMut(&Field<'_>)> Tracker<F> {
     fn release_tag(&mut self, variant: Option<&'static str>) -> bool {
-        self.tag.take().map(|tag| (self.visit)(&Field { variant, ..tag.field() })).is_some()
+        let Some(tag) = self.tag.take() else { return false };
+        let field = Field { variant, ..tag.field() };
+        if self.holds.is_empty() {
+            (self.visit)(&field)
+        } else {
+            self.held.push(Stored::new(&field))
+        }
+        true
     }
 
     fn emit(
@@ -84,8 +102,10 @@ impl<F: FnMut(&Field<'_>)> Tracker<F> {
         let field = Field { path: &self.path, part, variant, bits, bytes, value, bit_order };
         if part == Some("tag") {
             self.tag = Some(Stored::new(&field));
-        } else {
+        } else if self.holds.is_empty() {
             (self.visit)(&field);
+        } else {
+            self.held.push(Stored::new(&field));
         }
         if let Some(open) = self.open.last_mut() {
             open.has_contents = true;
@@ -134,6 +154,32 @@ impl<F: FnMut(&Field<'_>)> Observer for Inspector<F> {
         self.unless_muted(|tracker| {
             if !tracker.release_tag(Some(name)) {
                 tracker.emit(Some("variant"), Some(name), span, Value::Text(name));
+            }
+        });
+    }
+
+    fn hold(&self) {
+        self.unless_muted(|tracker| {
+            tracker.release_tag(None);
+            let had_contents = tracker.open.last().is_some_and(|open| open.has_contents);
+            tracker.holds.push(Hold { first: tracker.held.len(), had_contents });
+        });
+    }
+
+    fn release(&self, wanted: bool) {
+        self.unless_muted(|tracker| {
+            tracker.release_tag(None);
+            let Some(Hold { first, had_contents }) = tracker.holds.pop() else { return };
+            if !wanted {
+                tracker.held.truncate(first);
+                tracker
+                    .open
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|open| open.has_contents = had_contents);
+            }
+            if tracker.holds.is_empty() {
+                tracker.held.drain(..).for_each(|held| (tracker.visit)(&held.field()));
             }
         });
     }

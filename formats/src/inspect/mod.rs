@@ -56,6 +56,9 @@ mod observer {
         fn variant(&self, name: &'static str, span: Span<'_>);
         fn mute(&self);
         fn unmute(&self);
+        /// What follows may turn out to belong to the next field.
+        fn hold(&self);
+        fn release(&self, wanted: bool);
     }
 
     #[derive(Clone)]

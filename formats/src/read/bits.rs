@@ -1,10 +1,11 @@
 //! Reading below the byte.
 
 use super::{Mode, Reader};
+use crate::order::gap;
 use crate::{BitOrder, Result, misuse};
 
 /// The most bits that one eight-byte load holds at any offset within a byte.
-const WINDOW: u32 = 56;
+pub(crate) const WINDOW: u32 = 56;
 
 impl<M: Mode> Reader<'_, M> {
     /// Reads an unsigned field of up to 64 bits, in the bit order in force.
@@ -39,8 +40,7 @@ impl<M: Mode> Reader<'_, M> {
         }
         self.state.rest = self.whole_bytes();
         self.state.bit = 0;
-        let position = self.position() as usize;
-        self.bytes(position.next_multiple_of(bytes.max(1)) - position).map(drop)
+        self.bytes(gap(self.position(), bytes)).map(drop)
     }
 
     /// Reads an unsigned field of up to 128 bits.
@@ -75,13 +75,23 @@ impl<M: Mode> Reader<'_, M> {
         self.state.partial_order = order;
     }
 
+    /// Moves from a byte boundary past `bits` that are known to be there, of values with these facts.
+    #[inline(always)]
+    pub(crate) fn skip_plain(&mut self, bits: u64, facts: crate::facts::Facts) {
+        self.state.rest = &self.state.rest[(bits / 8) as usize..];
+        if let (1.., Some(order)) = (bits % 8, facts.order.or(self.state.order).bit) {
+            (self.state.bit, self.state.partial_order) = ((bits % 8) as u8, order);
+        }
+    }
+
     /// Moves past `count` bits.
     #[inline(always)]
     pub(crate) fn skip_bits(&mut self, count: usize) -> Result<()> {
         if self.state.bit == 0 && count.is_multiple_of(8) {
             return self.bytes(count / 8).map(drop);
         }
-        let order = self.bit_order()?;
+        let order =
+            if count.is_multiple_of(8) { self.state.partial_order } else { self.bit_order()? };
         let touched = count.saturating_add(self.state.bit.into()).div_ceil(8);
         if touched > self.state.rest.len() {
             return Err(self.short(touched));
@@ -102,10 +112,7 @@ impl<M: Mode> Reader<'_, M> {
         };
         let bit = self.state.bit % 8;
         self.consume_bits(width, order);
-        Ok(match order {
-            BitOrder::MsbFirst => window.swap_bytes() << bit >> 1 >> (63 - width),
-            BitOrder::LsbFirst => window >> bit & !(u64::MAX << width),
-        })
+        Ok(bits_of(window, bit.into(), width, order))
     }
 
     #[inline(always)]
@@ -115,7 +122,7 @@ impl<M: Mode> Reader<'_, M> {
     }
 
     #[inline(always)]
-    fn bit_order(&self) -> Result<BitOrder> {
+    pub(crate) fn bit_order(&self) -> Result<BitOrder> {
         match self.state.order.bit {
             _ if M::BACKWARD => Err(misuse::not_backward(self.offset())),
             Some(order) if self.state.bit == 0 || order == self.state.partial_order => Ok(order),
@@ -126,9 +133,25 @@ impl<M: Mode> Reader<'_, M> {
 }
 
 /// Fewer than eight bytes, as a little-endian number.
-#[inline]
-fn last_window(bytes: &[u8]) -> u64 {
-    bytes.iter().rev().fold(0, |window, byte| window << 8 | u64::from(*byte))
+#[inline(always)]
+pub(crate) fn last_window(bytes: &[u8]) -> u64 {
+    // Loads that overlap give the same bits twice.
+    let len = bytes.len();
+    if let (Some(low), Some(high)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        let word = |bytes: &[u8; 4]| u64::from(u32::from_le_bytes(*bytes));
+        return word(low) | word(high) << (8 * (len - 4) % 64);
+    }
+    let byte = |index: usize| u64::from(bytes[index]) << (8 * index);
+    if len == 0 { 0 } else { byte(0) | byte(len / 2) | byte(len - 1) }
+}
+
+/// The `width` bits that start `bit` bits into a window, whose first byte is its lowest.
+#[inline(always)]
+pub(crate) fn bits_of(window: u64, bit: u32, width: u32, order: BitOrder) -> u64 {
+    match order {
+        BitOrder::MsbFirst => window.swap_bytes() << bit >> 1 >> (63 - width),
+        BitOrder::LsbFirst => window >> bit & !(u64::MAX << width),
+    }
 }
 
 /// Whole bytes that start `bit` bits into `bytes`.

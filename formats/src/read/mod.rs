@@ -1,21 +1,29 @@
 //! The cursor that every reader moves.
 
-mod bits;
+pub(crate) mod bits;
 mod budget;
 mod mode;
 mod observe;
 mod records;
+mod resume;
+mod run;
 mod scope;
 
 pub use mode::{Backward, Forward, Mode, Operands};
 pub use observe::Mark;
 pub use records::Records;
+#[cfg(feature = "alloc")]
+pub(crate) use resume::Points;
+pub use resume::Resume;
+pub use run::{Part, PartKind, Run, load_next};
 pub(crate) use scope::Bookmark;
+pub use scope::Bounds;
 
 use budget::Budget;
 use mode::Tap;
 
 use crate::constant::Constant;
+use crate::facts::Facts;
 use crate::order::Order;
 use crate::{BitOrder, ByteOrder, Decode, Error, ErrorKind, Limits, Result};
 
@@ -72,6 +80,18 @@ enum Edge {
     Open,
     /// Bytes of something else.
     Region,
+}
+
+impl Edge {
+    #[cold]
+    #[inline(never)]
+    fn short(self, needed: usize, offset: u64) -> Error {
+        let kind = match self {
+            Self::Region => ErrorKind::Overrun { needed },
+            Self::End | Self::Open => ErrorKind::Incomplete { needed },
+        };
+        Error::new(kind, offset)
+    }
 }
 
 impl<'a> Reader<'a> {
@@ -314,6 +334,39 @@ impl<'a, M: Mode> Reader<'a, M> {
         M::BACKWARD
     }
 
+    /// Whether each field must be read on its own, for an inspector or from operands.
+    #[inline(always)]
+    pub(crate) fn is_attentive(&self) -> bool {
+        M::Tap::ATTENTIVE
+    }
+
+    /// Whether more input may follow what is left.
+    #[inline(always)]
+    pub(crate) fn is_open(&self) -> bool {
+        self.state.edge == Edge::Open
+    }
+
+    #[inline(always)]
+    pub(crate) fn order(&self) -> Order {
+        self.state.order
+    }
+
+    /// Whether values with these facts can be loaded from the bytes that come next.
+    #[inline(always)]
+    pub(crate) fn can_load(&self, facts: Facts) -> bool {
+        let ordinary = !M::BACKWARD && !self.is_attentive() && self.at_boundary();
+        ordinary && facts.is_content_with(self.state.order)
+    }
+
+    /// The next value, if it is plain and all there.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn load<T: Decode<'a, C>, C>(&mut self, _: &C) -> Option<T> {
+        let size = const { T::READS.plain_size() }.filter(|_| self.can_load(T::READS))?;
+        let bytes = self.state.rest.split_off(..size)?;
+        Some(T::load_plain(bytes, self.state.order))
+    }
+
     #[inline(always)]
     pub(crate) fn at_boundary(&self) -> bool {
         self.state.bit == 0
@@ -323,11 +376,6 @@ impl<'a, M: Mode> Reader<'a, M> {
     #[inline(always)]
     pub(crate) fn available(&self) -> &'a [u8] {
         self.state.rest
-    }
-
-    #[inline(always)]
-    pub(crate) fn input(&self) -> &'a [u8] {
-        self.state.input
     }
 
     /// The place in `input`.
@@ -354,7 +402,7 @@ impl<'a, M: Mode> Reader<'a, M> {
                 self.state.rest = rest;
                 Ok(true)
             }
-            None if self.state.edge == Edge::Open && expected.starts_with(rest) => {
+            None if self.state.edge == Edge::Open && is_prefix(rest, expected) => {
                 Err(self.short(rest.len() + 1))
             }
             None => Ok(false),
@@ -376,16 +424,7 @@ impl<'a, M: Mode> Reader<'a, M> {
     /// The error for wanting `wanted` bytes of `rest`.
     #[inline(always)]
     pub(crate) fn short(&self, wanted: usize) -> Error {
-        #[cold]
-        #[inline(never)]
-        fn short(edge: Edge, needed: usize, offset: u64) -> Error {
-            let kind = match edge {
-                Edge::Region => ErrorKind::Overrun { needed },
-                Edge::End | Edge::Open => ErrorKind::Incomplete { needed },
-            };
-            Error::new(kind, offset)
-        }
-        short(self.state.edge, wanted - self.state.rest.len(), self.offset())
+        self.state.edge.short(wanted - self.state.rest.len(), self.offset())
     }
 
     #[inline(always)]
@@ -418,6 +457,12 @@ impl<'a, M: Mode> Reader<'a, M> {
     fn index_of(&self, part: &[u8]) -> usize {
         part.as_ptr().addr() - self.state.input.as_ptr().addr()
     }
+}
+
+/// `whole.starts_with(part)` for a few bytes, without a call to compare memory.
+#[inline(always)]
+pub(crate) fn is_prefix(part: &[u8], whole: &[u8]) -> bool {
+    part.len() <= whole.len() && whole.iter().zip(part).all(|(one, other)| one == other)
 }
 
 impl<M: Mode> core::fmt::Debug for Reader<'_, M> {

@@ -2,6 +2,7 @@
 
 use core::cell::Cell;
 
+use super::{Reader, Resume};
 use crate::inspect::Observer;
 
 /// The direction of a [`Reader`](crate::Reader) and whether it is being inspected.
@@ -9,11 +10,16 @@ use crate::inspect::Observer;
 /// This trait is sealed. Hand-written code takes `Reader<'a, impl Mode>` and so works in all modes.
 pub trait Mode: Copy + Sealed {}
 
-pub trait Sealed {
+pub trait Sealed: Sized {
     const BACKWARD: bool;
     type Tap: Tap;
 
     fn tap(self) -> Self::Tap;
+
+    /// The same reader, if it goes forward.
+    fn as_forward<'r, 'a>(
+        reader: &'r mut Reader<'a, Self>,
+    ) -> Option<&'r mut Reader<'a, Forward<Self::Tap>>>;
 }
 
 /// The mode that takes each field from the start of what remains.
@@ -25,7 +31,7 @@ pub struct Forward<T = ()>(pub(crate) T);
 pub struct Backward<T = ()>(pub(crate) T);
 
 macro_rules! modes {
-    ($($mode:ident: $backward:literal),*) => {$(
+    ($($mode:ident: $backward:literal, $as_forward:expr);*) => {$(
         impl<T: Tap> Mode for $mode<T> {}
 
         impl<T: Tap> Sealed for $mode<T> {
@@ -36,13 +42,26 @@ macro_rules! modes {
             fn tap(self) -> T {
                 self.0
             }
+
+            #[inline(always)]
+            fn as_forward<'r, 'a>(reader: &'r mut Reader<'a, Self>) -> Option<&'r mut Reader<'a, Forward<T>>> {
+                $as_forward(reader)
+            }
         }
     )*};
 }
-modes!(Forward: false, Backward: true);
+modes!(Forward: false, Some; Backward: true, |_| None);
 
 /// What is attached to a reader beside its input.
 pub trait Tap: Copy {
+    /// Whether it has a part in reading each field, so that none can be read in bulk.
+    const ATTENTIVE: bool = false;
+
+    #[inline(always)]
+    fn resume(&self) -> Option<&Resume> {
+        None
+    }
+
     #[inline(always)]
     fn observer(&self) -> Option<&dyn Observer> {
         None
@@ -56,7 +75,16 @@ pub trait Tap: Copy {
 
 impl Tap for () {}
 
+impl Tap for &Resume {
+    #[inline(always)]
+    fn resume(&self) -> Option<&Resume> {
+        Some(self)
+    }
+}
+
 impl Tap for &dyn Observer {
+    const ATTENTIVE: bool = true;
+
     #[inline(always)]
     fn observer(&self) -> Option<&dyn Observer> {
         Some(*self)
@@ -64,6 +92,8 @@ impl Tap for &dyn Observer {
 }
 
 impl Tap for &Operands<'_> {
+    const ATTENTIVE: bool = true;
+
     #[inline(always)]
     fn operands(&self) -> Option<&Operands<'_>> {
         Some(self)

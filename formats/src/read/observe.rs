@@ -42,7 +42,10 @@ impl<'a, M: Mode> Reader<'a, M> {
         self.notify(|observer| observer.enter(segment.into()));
         let result = read(self);
         self.notify(|observer| observer.leave(result.is_ok().then(|| self.span(mark))));
-        result.map_err(|error| error.within(segment))
+        match result {
+            Ok(value) => Ok(value),
+            Err(error) => Err(error.within(segment)),
+        }
     }
 
     /// The current place, to [`report`](Self::report) a value from.
@@ -65,8 +68,10 @@ impl<'a, M: Mode> Reader<'a, M> {
         Reader { state: self.state, mode: Forward(()) }
     }
 
+    // An unoptimised build gives every inlined value a place of its own in the stack. With a call at each
+    // field and variant, a frame holds those of one field only.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn field<T>(&mut self, name: &'static str, mut codec: impl ReadField<'a, T>) -> Result<T> {
         self.within(
             name,
@@ -76,7 +81,7 @@ impl<'a, M: Mode> Reader<'a, M> {
     }
 
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn unnamed<T>(&mut self, mut codec: impl ReadField<'a, T>) -> Result<T> {
         codec.read(self)
     }
@@ -92,7 +97,7 @@ impl<'a, M: Mode> Reader<'a, M> {
     }
 
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn variant<T>(
         &mut self,
         name: &'static str,
@@ -142,6 +147,17 @@ impl<'a, M: Mode> Reader<'a, M> {
         let result = read(self);
         self.notify(|observer| observer.unmute());
         result
+    }
+
+    /// Holds back the reports that follow, until they are known to be wanted.
+    #[inline(always)]
+    pub(crate) fn hold_reports(&self) {
+        self.notify(|observer| observer.hold());
+    }
+
+    #[inline(always)]
+    pub(crate) fn release_reports(&self, wanted: bool) {
+        self.notify(|observer| observer.release(wanted));
     }
 
     /// Whether an inspector is watching, for a codec whose reports are costly to prepare.

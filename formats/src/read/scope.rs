@@ -2,9 +2,10 @@
 
 use core::mem::replace;
 
+use super::budget::BYTES_PER_STEP;
 use super::{Backward, Edge, Forward, Mode, Reader, State};
 use crate::order::Order;
-use crate::{BitOrder, Limits, Result};
+use crate::{BitOrder, Error, Limits, Result};
 
 impl<'a, M: Mode> Reader<'a, M> {
     /// Runs `read` on the next `len` bytes, which go forward even in a backward reader.
@@ -17,15 +18,50 @@ impl<'a, M: Mode> Reader<'a, M> {
         len: usize,
         read: impl FnOnce(&mut Reader<'a, Forward<M::Tap>>) -> Result<T>,
     ) -> Result<T> {
-        let rest = self.bytes(len)?;
-        let state = State { rest, edge: Edge::Region, holds_targets: false, ..self.state };
-        let mut inner = Reader { state, mode: Forward(self.mode.tap()) };
-        let value = read(&mut inner)?;
-        if !inner.state.holds_targets {
-            inner.require_empty()?;
+        let region = self.bytes(len)?;
+        let State { rest, edge, holds_targets, order, origin, .. } = self.state;
+        (self.state.rest, self.state.edge, self.state.holds_targets) =
+            (region, Edge::Region, false);
+        let mut result = self.going_forward(read);
+        if result.is_ok()
+            && !self.state.holds_targets
+            && let Err(error) = self.require_empty()
+        {
+            result = Err(error);
         }
-        (self.state.budget, self.state.reach) = (inner.state.budget, inner.state.reach);
+        let State { budget, reach, .. } = self.state;
+        self.state =
+            State { rest, edge, holds_targets, order, origin, bit: 0, budget, reach, ..self.state };
+        result
+    }
+
+    /// Runs `read` on `len` bytes that start inside a byte.
+    pub(crate) fn shifted_region<T>(
+        &mut self,
+        len: usize,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let State { rest, edge, .. } = self.state;
+        let touched = len.saturating_add(1);
+        let Some(region) = rest.get(..touched) else { return Err(self.short(touched)) };
+        (self.state.rest, self.state.edge) = (region, Edge::Region);
+        let value = read(self)?;
+        (self.state.rest, self.state.edge) = (&rest[len..], edge);
         Ok(value)
+    }
+
+    #[inline(always)]
+    fn going_forward<T>(
+        &mut self,
+        read: impl FnOnce(&mut Reader<'a, Forward<M::Tap>>) -> Result<T>,
+    ) -> Result<T> {
+        if const { M::BACKWARD } {
+            let mut turned = Reader { state: self.state, mode: Forward(self.mode.tap()) };
+            let result = read(&mut turned);
+            self.state = turned.state;
+            return result;
+        }
+        read(M::as_forward(self).expect("a reader that does not go backward goes forward"))
     }
 
     /// Runs `read` with each field taken from the end of what remains.
@@ -53,12 +89,10 @@ impl<'a, M: Mode> Reader<'a, M> {
         &mut self,
         read: impl FnOnce(&mut Reader<'a, Forward<M::Tap>>) -> Result<T>,
     ) -> Result<T> {
-        let mut turned = Reader { state: self.state, mode: Forward(self.mode.tap()) };
-        let value = read(&mut turned)?;
+        let value = self.going_forward(read)?;
         if M::BACKWARD {
-            turned.require_boundary()?;
+            self.require_boundary()?;
         }
-        self.state = turned.state;
         Ok(value)
     }
 
@@ -66,26 +100,30 @@ impl<'a, M: Mode> Reader<'a, M> {
     ///
     /// # Errors
     /// If that is outside the input, a limit is passed, or `read` fails.
-    #[inline]
+    #[inline(always)]
     pub fn at<T>(
         &mut self,
         position: usize,
         read: impl FnOnce(&mut Reader<'a, Forward<M::Tap>>) -> Result<T>,
     ) -> Result<T> {
-        let State { input, input_edge, origin, .. } = self.state;
-        let state = State { rest: input, edge: input_edge, bit: 0, ..self.state };
-        let mut target = Reader { state, mode: Forward(self.mode.tap()) };
-        let start = origin.saturating_add(position);
-        if let Err(error) = target.bytes(start) {
-            let error = error.with_message("the offset points past the end of the input");
-            return Err(error.with_offset(self.offset()).with_found(position));
+        #[cold]
+        #[inline(never)]
+        fn past_the_end(edge: Edge, needed: usize, position: usize, offset: u64) -> Error {
+            let error = edge.short(needed, offset).with_found(position);
+            error.with_message("the offset points past the end of the input")
         }
-        target.spend_step()?;
+        let State { input, input_edge: edge, origin, .. } = self.state;
+        let start = origin.saturating_add(position);
+        let Some(rest) = input.get(start..) else {
+            return Err(past_the_end(edge, start - input.len(), position, self.offset()));
+        };
+        let state = State { rest, edge, bit: 0, ..self.state };
+        let mut target = Reader { state, mode: Forward(self.mode.tap()) };
         let value = target.nested(read)?;
-        let end = target.index_of(target.whole_bytes());
-        target.expand((end - start) as u64)?;
+        let left = target.whole_bytes();
+        target.expand(BYTES_PER_STEP + (rest.len() - left.len()) as u64)?;
         self.state.budget = target.state.budget;
-        self.state.reach = target.state.reach.max(Some(end));
+        self.state.reach = target.state.reach.max(Some(target.index_of(left)));
         Ok(value)
     }
 
@@ -137,15 +175,41 @@ impl<'a, M: Mode> Reader<'a, M> {
     #[inline(always)]
     pub(crate) fn look_ahead<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let before = self.clone();
-        let result = read(self);
-        self.rewind(&before);
-        result
+        let value = read(self)?;
+        self.rewind(&before)?;
+        Ok(value)
     }
 
-    /// Goes back to where `before` stands, keeping only what was spent since.
+    /// Goes back to where `before` stands. The bytes since then will be read again, which counts.
     #[inline(always)]
-    pub(crate) fn rewind(&mut self, before: &Self) {
+    pub(crate) fn rewind(&mut self, before: &Self) -> Result<()> {
+        let again = before.state.rest.len() - self.state.rest.len();
         self.state = State { budget: self.state.budget, ..before.state };
+        self.expand(again as u64 + 1)
+    }
+
+    /// Where what is left begins and ends.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn bounds(&self) -> Bounds {
+        let front = self.index_of(self.state.rest);
+        Bounds { front, bit: self.state.bit, back: front + self.state.rest.len() }
+    }
+
+    /// What was taken between two places: from the front, in whole bytes, and from the back.
+    #[inline(always)]
+    pub(crate) fn between(&self, start: Bounds, end: Bounds) -> [&'a [u8]; 2] {
+        let touched = if (start.front, start.bit) == (end.front, end.bit) { 0 } else { end.bit };
+        let front = start.front..end.front + usize::from(touched != 0);
+        [front, end.back..start.back].map(
+            #[inline(always)]
+            |range| self.state.input.get(range).unwrap_or_default(),
+        )
+    }
+
+    #[inline(always)]
+    pub(crate) fn partial_order(&self) -> BitOrder {
+        self.state.partial_order
     }
 
     /// Counts offsets, alignment and allocations from here.
@@ -158,9 +222,17 @@ impl<'a, M: Mode> Reader<'a, M> {
     /// The current place, for a lazy list to come back to.
     #[inline(always)]
     pub(crate) fn bookmark(&self) -> Bookmark<'a> {
-        let State { input, rest, origin, bit, partial_order, order, .. } = self.state;
-        Bookmark { input, rest, origin, bit, partial_order, order }
+        let State { input, rest, origin, bit, partial_order, order, edge, .. } = self.state;
+        Bookmark { input, rest, origin, bit, partial_order, order, in_region: edge == Edge::Region }
     }
+}
+
+/// Both ends of what is left to read, as places in the input.
+#[derive(Clone, Copy)]
+pub struct Bounds {
+    pub(crate) front: usize,
+    pub(crate) bit: u8,
+    pub(crate) back: usize,
 }
 
 /// As much of a reader as it takes to read the same values again.
@@ -172,14 +244,17 @@ pub(crate) struct Bookmark<'a> {
     bit: u8,
     partial_order: BitOrder,
     order: Order,
+    in_region: bool,
 }
 
 impl<'a> Bookmark<'a> {
     #[inline(always)]
     pub(crate) fn reader(self) -> Reader<'a> {
-        let Self { input, rest, origin, bit, partial_order, order } = self;
+        let Self { input, rest, origin, bit, partial_order, order, in_region } = self;
+        let edge = if in_region { Edge::Region } else { Edge::End };
         // The first reading was within the limits.
         let fresh = Reader::new(input).with_limits(Limits::NONE);
-        Reader { state: State { rest, origin, bit, partial_order, order, ..fresh.state }, ..fresh }
+        let state = State { rest, origin, bit, partial_order, order, edge, ..fresh.state };
+        Reader { state, ..fresh }
     }
 }

@@ -1,49 +1,100 @@
 //! Arrays.
 
-use crate::amount::Number;
-use crate::codec::extent::{Count, Extent};
-use crate::codec::items::{ReadList, WriteList, read_items};
+use crate::codec::extent::{Count, Extent, WriteExtent};
+use crate::codec::items::{ReadList, WriteList, read_items, take_plain};
 use crate::codec::plain::Shared;
 use crate::codec::{ReadField, WriteField};
-use crate::{Decode, Encode, ErrorKind, Mode, Reader, Result, Sink, Size, Value, Writer};
+use crate::facts::{Facts, Kind, Measure};
+use crate::formula::Number;
+use crate::order::Order;
+use crate::{Decode, Encode, Error, ErrorKind, Mode, Reader, Result, Sink, Size, Value, Writer};
+
+const fn array_of(item: Facts, len: usize, of_bytes: bool) -> Facts {
+    item.times(len).of_kind(if of_bytes { Kind::ByteArray } else { Kind::Other })
+}
 
 impl<'a, T: Decode<'a, C>, C, const N: usize> Decode<'a, C> for [T; N] {
     const SIZE: Size = T::SIZE.times(N);
-    const ANY_BYTES: bool = T::ANY_BYTES;
+    const READS: Facts = array_of(T::READS, N, T::FROM_BYTE.is_some());
 
     #[inline(always)]
     fn read(reader: &mut Reader<'a, impl Mode>, context: &mut C) -> Result<Self> {
-        let Some(from_byte) = T::FROM_BYTE else {
+        if const { T::FROM_BYTE.is_none() } {
             return Self::read_list(&mut Count(N.amount()), &mut Shared(context), reader);
-        };
+        }
+        let from_byte = const { T::FROM_BYTE }.unwrap_or(|_| unreachable!("the items are bytes"));
         let mark = reader.mark();
         let bytes = reader.array::<N>()?;
         reader.report(mark, Value::Bytes(&bytes));
         Ok(bytes.map(from_byte))
     }
+
+    #[inline(always)]
+    fn load_plain(bytes: &'a [u8], order: Order) -> Self {
+        let size = const { T::READS.least as usize / 8 };
+        let bytes = &bytes[..N * size];
+        core::array::from_fn(
+            #[inline(always)]
+            |index| T::load_plain(&bytes[index * size..][..size], order),
+        )
+    }
+
+    // By way of a `Vec`, since a large array would not fit the stack.
+    #[cfg(feature = "alloc")]
+    fn read_boxed(
+        reader: &mut Reader<'a, impl Mode>,
+        context: &mut C,
+    ) -> Result<alloc::boxed::Box<Self>> {
+        let items =
+            alloc::vec::Vec::read_list(&mut Count(N.amount()), &mut Shared(context), reader)?;
+        items
+            .try_into()
+            .map_err(|items: alloc::vec::Vec<T>| other_len(N, items.len(), reader.offset()))
+    }
 }
 
 impl<T: Encode<C>, C, const N: usize> Encode<C> for [T; N] {
+    const WRITES: Facts = array_of(T::WRITES, N, T::IS_BYTE);
+    const IS_BYTE_ARRAY: bool = T::IS_BYTE;
+
     #[inline(always)]
     fn write(&self, writer: &mut Writer<'_, impl Sink>, context: &mut C) -> Result<()> {
-        self.write_list(&mut Count(N.amount()), &mut Shared(context), writer)
+        self.write_list(&mut Count(()), &mut Shared(context), writer)
+    }
+
+    #[inline(always)]
+    fn measured_size(_: &Self) -> Measure {
+        Measure::of(T::WRITES).times(N)
     }
 }
 
 impl<'a, const N: usize> Decode<'a> for &'a [u8; N] {
     const SIZE: Size = Size::Bits(8).times(N);
-    const ANY_BYTES: bool = true;
+    const READS: Facts = Facts::bits(8).times(N).weighing(1);
 
     #[inline(always)]
     fn read(reader: &mut Reader<'a, impl Mode>, (): &mut ()) -> Result<Self> {
         let bytes = reader.bytes(N)?;
         reader.report_bytes(bytes, Value::Bytes(bytes));
-        Ok(bytes.first_chunk().unwrap_or(const { &[0; N] }))
+        Ok(Self::load_plain(bytes, Order::default()))
     }
+
+    #[inline(always)]
+    fn load_plain(bytes: &'a [u8], _: Order) -> Self {
+        bytes.first_chunk().unwrap_or(const { &[0; N] })
+    }
+}
+
+#[cold]
+fn other_len(expected: usize, found: usize, offset: u64) -> Error {
+    let error =
+        Error::new(ErrorKind::Mismatch, offset).with_message("the array has another length");
+    error.with_expected(expected).with_found(found)
 }
 
 impl<'a, T, C: ReadField<'a, T>, const N: usize> ReadList<'a, C> for [T; N] {
     type Item = T;
+    const ITEM: Facts = C::FACTS;
 
     #[inline(always)]
     fn read_list(
@@ -51,42 +102,56 @@ impl<'a, T, C: ReadField<'a, T>, const N: usize> ReadList<'a, C> for [T; N] {
         codec: &mut C,
         reader: &mut Reader<'a, impl Mode>,
     ) -> Result<Self> {
-        let mut slots = [const { None }; N];
-        let mut vacant = slots.iter_mut();
-        let count = read_items(
-            extent.open(reader)?,
-            extent,
-            codec,
-            reader,
-            #[inline(always)]
-            |item, _| {
-                if let Some(slot) = vacant.next() {
-                    *slot = Some(item);
-                }
-                Ok(())
-            },
-        )?;
-        if count != N {
-            let error =
-                reader.error(ErrorKind::Mismatch).with_message("the array has another length");
-            return Err(error.with_expected(N).with_found(count));
+        #[inline]
+        fn one_by_one<'a, T, const N: usize>(
+            count: Option<usize>,
+            extent: &mut impl Extent<T>,
+            codec: &mut impl ReadField<'a, T>,
+            reader: &mut Reader<'a, impl Mode>,
+        ) -> Result<[T; N]> {
+            let mut slots = [const { None }; N];
+            let mut vacant = slots.iter_mut();
+            let count = read_items(
+                count,
+                extent,
+                codec,
+                reader,
+                #[inline(always)]
+                |item, _| {
+                    if let Some(slot) = vacant.next() {
+                        *slot = Some(item);
+                    }
+                    Ok(())
+                },
+            )?;
+            if count != N {
+                return Err(other_len(N, count, reader.offset()));
+            }
+            Ok(slots.map(|slot| slot.unwrap_or_else(|| unreachable!("all the items were read"))))
         }
-        Ok(slots.map(|slot| slot.unwrap_or_else(|| unreachable!("all {N} items were read"))))
+        let count = extent.open(reader)?;
+        match take_plain(count, extent, codec, reader)? {
+            Some((bytes, count)) if count == N => {
+                let mut items = codec.load_all(bytes, N, reader.order());
+                Ok(core::array::from_fn(
+                    #[inline(always)]
+                    |_| items.next().unwrap_or_else(|| unreachable!("all the items are there")),
+                ))
+            }
+            Some((_, count)) => Err(other_len(N, count, reader.offset())),
+            None => one_by_one(count, extent, codec, reader),
+        }
     }
 }
 
 impl<T, C: WriteField<T>, const N: usize> WriteList<C> for [T; N] {
     type Item = T;
-
-    #[inline(always)]
-    fn item_count(&self) -> usize {
-        N
-    }
+    const ITEM: Facts = C::FACTS;
 
     #[inline(always)]
     fn write_list(
         &self,
-        extent: &mut impl Extent<T>,
+        extent: &mut impl WriteExtent<T>,
         codec: &mut C,
         writer: &mut Writer<'_, impl Sink>,
     ) -> Result<()> {

@@ -7,60 +7,116 @@ use std::collections::{HashMap, HashSet};
 #[cfg(feature = "std")]
 use std::hash::{BuildHasher, Hash};
 
-use crate::codec::extent::{Extent, ToEnd};
-use crate::codec::items::{ReadList, WriteList, judges, read_items, write_items};
+use crate::codec::extent::{Extent, ToEnd, WriteExtent};
+use crate::codec::items::{
+    ReadList, WriteList, is_called, judges, read_items, take_plain, write_items,
+};
 use crate::codec::plain::Shared;
+use crate::codec::terminator::trimmed;
 use crate::codec::{ReadField, WriteField};
+use crate::facts::{Facts, Measure};
 use crate::{Decode, Encode, Error, Mode, Reader, Result, Sink, Value, Writer};
 
 impl<'a, T, C: ReadField<'a, T>> ReadList<'a, C> for Vec<T> {
     type Item = T;
+    const ITEM: Facts = C::FACTS;
 
-    #[inline]
+    #[inline(always)]
     fn read_list(
         extent: &mut impl Extent<T>,
         codec: &mut C,
         reader: &mut Reader<'a, impl Mode>,
     ) -> Result<Self> {
-        if let Some(from_byte) = C::FROM_BYTE.filter(|_| !judges(extent) && reader.at_boundary()) {
+        if let Some(from_byte) =
+            const { C::FROM_BYTE }.filter(|_| !judges(extent) && reader.at_boundary())
+        {
             let bytes = extent.read_bytes(reader)?;
             reader.report_bytes(bytes, Value::Bytes(bytes));
             extent.close_bytes(reader)?;
             reader.allocate(bytes.len())?;
             return Ok(bytes.iter().copied().map(from_byte).collect());
         }
-        let count = extent.open(reader)?;
-        let mut items = Vec::with_capacity(count.map_or(0, |count| cautious::<T>(count, reader)));
-        read_items(
-            count,
-            extent,
-            codec,
-            reader,
-            #[inline(always)]
-            |item, reader| {
-                if items.len() == items.capacity() {
-                    // Growth is charged in full, so the limit bounds the memory held, not just used.
-                    let more = items
-                        .len()
-                        .max(4)
-                        .min(count.map_or(usize::MAX, |count| count - items.len()));
-                    reader.allocate(more * size_of::<T>())?;
-                    items.reserve_exact(more);
-                }
-                items.push(item);
-                Ok(())
-            },
-        )?;
-        Ok(items)
+        read_vec(extent.open(reader)?, extent, codec, reader)
     }
+}
+
+/// Reads the items of an opened list.
+#[inline(always)]
+pub(crate) fn read_vec<'a, T, C: ReadField<'a, T>>(
+    count: Option<usize>,
+    extent: &mut impl Extent<T>,
+    codec: &mut C,
+    reader: &mut Reader<'a, impl Mode>,
+) -> Result<Vec<T>> {
+    #[inline]
+    fn called<'a, T>(
+        count: Option<usize>,
+        extent: &mut impl Extent<T>,
+        codec: &mut impl ReadField<'a, T>,
+        reader: &mut Reader<'a, impl Mode>,
+    ) -> Result<Vec<T>> {
+        one_by_one(count, extent, codec, reader)
+    }
+    let start = reader.clone();
+    if let Some((bytes, count)) = take_plain(count, extent, codec, reader)? {
+        reader
+            .allocate(count.saturating_mul(size_of::<T>()))
+            .map_err(|error| error.with_offset(start.offset()))?;
+        return Ok(codec.load_all(bytes, count, reader.order()).collect());
+    }
+    // Plain items get here only in unusual places, and bytes only inside a byte.
+    if const { is_called(C::FACTS) || C::FROM_BYTE.is_some() } {
+        called(count, extent, codec, reader)
+    } else {
+        one_by_one(count, extent, codec, reader)
+    }
+}
+
+#[inline(always)]
+fn one_by_one<'a, T>(
+    count: Option<usize>,
+    extent: &mut impl Extent<T>,
+    codec: &mut impl ReadField<'a, T>,
+    reader: &mut Reader<'a, impl Mode>,
+) -> Result<Vec<T>> {
+    let mut items = Vec::with_capacity(count.map_or(0, |count| cautious::<T>(count, reader)));
+    read_items(
+        count,
+        extent,
+        codec,
+        reader,
+        #[inline(always)]
+        |item, reader| {
+            if items.len() == items.capacity() {
+                // Growth is charged in full, so the limit bounds the memory held, not just used.
+                let more =
+                    items.len().max(4).min(count.map_or(usize::MAX, |count| count - items.len()));
+                reader.allocate(more * size_of::<T>())?;
+                items = grown(core::mem::take(&mut items), more);
+            }
+            items.push(item);
+            Ok(())
+        },
+    )?;
+    Ok(items)
+}
+
+/// By value, so that the vector's length and capacity can stay in registers.
+#[inline]
+fn grown<T>(mut items: Vec<T>, more: usize) -> Vec<T> {
+    if items.capacity() == 0 {
+        return Vec::with_capacity(more);
+    }
+    items.reserve_exact(more);
+    items
 }
 
 /// How many of `count` items to make room for: no more than the bytes left or the limit can bear out.
 #[inline(always)]
 fn cautious<T>(count: usize, reader: &mut Reader<'_, impl Mode>) -> usize {
-    const MOST_BYTES: usize = 1 << 20;
+    const MOST_BYTES: usize = 16 << 20;
     let capacity = count.min(reader.available().len()).min(MOST_BYTES / size_of::<T>().max(1));
-    if reader.allocate(capacity * size_of::<T>()).is_ok() { capacity } else { 0 }
+    if reader.afford(capacity * size_of::<T>()) { capacity } else { 0 }
 }
 
 /// Collections that are read as a `Vec`.
@@ -68,6 +124,7 @@ macro_rules! from_vec {
     ($([$($generics:tt)*] $list:ty: $item:ty;)*) => {$(
         impl<'a, C: ReadField<'a, $item>, $($generics)*> ReadList<'a, C> for $list {
             type Item = $item;
+            const ITEM: Facts = C::FACTS;
 
             #[inline]
             fn read_list(extent: &mut impl Extent<$item>, codec: &mut C, reader: &mut Reader<'a, impl Mode>) -> Result<Self> {
@@ -86,6 +143,13 @@ macro_rules! from_vec {
         where
             $item: Decode<'a, C>,
         {
+            const READS: Facts = Facts::list(<$item>::FROM_BYTE.is_some());
+
+            #[inline]
+            fn read_before_fill(fill: u8, reader: &mut Reader<'a, impl Mode>, context: &mut C) -> Result<Self> {
+                Self::read_list(&mut trimmed(fill), &mut Shared(context), reader)
+            }
+
             #[inline]
             fn read(reader: &mut Reader<'a, impl Mode>, context: &mut C) -> Result<Self> {
                 Self::read_list(&mut ToEnd::default(), &mut Shared(context), reader)
@@ -115,13 +179,10 @@ macro_rules! iterated {
     ($([$($generics:tt)*] $list:ty: $item:ty, $as_item:expr;)*) => {$(
         impl<C: WriteField<$item>, $($generics)*> WriteList<C> for $list {
             type Item = $item;
+            const ITEM: Facts = C::FACTS;
 
-            fn item_count(&self) -> usize {
-                self.len()
-            }
-
-            fn write_list(&self, extent: &mut impl Extent<$item>, codec: &mut C, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-                write_items::<$item, _>(self.iter().map($as_item), extent, writer, codec)
+            fn write_list(&self, extent: &mut impl WriteExtent<$item>, codec: &mut C, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+                write_items::<$item, _, _>(self.iter().map($as_item), extent, codec, writer)
             }
         }
 
@@ -129,6 +190,17 @@ macro_rules! iterated {
         where
             $item: Encode<C>,
         {
+            const WRITES: Facts = Facts::NESTED;
+
+            fn write_before_fill(items: &Self, fill: u8, writer: &mut Writer<'_, impl Sink>, context: &mut C) -> Result<()> {
+                items.write_list(&mut trimmed(fill), &mut Shared(context), writer)
+            }
+
+            #[inline(always)]
+            fn measured_size(items: &Self) -> Measure {
+                Measure::of(<$item>::WRITES).times(items.len())
+            }
+
             fn write(&self, writer: &mut Writer<'_, impl Sink>, context: &mut C) -> Result<()> {
                 self.write_list(&mut ToEnd::default(), &mut Shared(context), writer)
             }

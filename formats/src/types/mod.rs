@@ -7,3 +7,6 @@ mod number;
 mod reference;
 mod string;
 mod tuple;
+
+#[cfg(feature = "alloc")]
+pub(crate) use collection::read_vec;

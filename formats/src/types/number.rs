@@ -4,13 +4,15 @@ use core::net::{Ipv4Addr, Ipv6Addr};
 use core::num::NonZero;
 
 use crate::codec::width::report_integer;
+use crate::facts::Facts;
+use crate::order::Order;
 use crate::{ByteOrder, Decode, Encode, Error, Mode, Reader, Result, Sink, Size, Value, Writer};
 
 macro_rules! numbers {
-    ($variant:ident: $($number:ty $({ read { $($read:tt)* } write { $($write:tt)* } })?),*) => {$(
+    ($variant:ident, $signed:literal: $($number:ty $({ read { $($read:tt)* } write { $($write:tt)* } })?),*) => {$(
         impl<'a> Decode<'a> for $number {
             const SIZE: Size = Size::Bits(8 * size_of::<Self>() as u64);
-            const ANY_BYTES: bool = true;
+            const READS: Facts = Facts::number(size_of::<Self>() as u64, $signed);
             $($($read)*)?
 
             #[inline(always)]
@@ -24,38 +26,60 @@ macro_rules! numbers {
                 reader.report(mark, Value::$variant(number.into()));
                 Ok(number)
             }
+
+            #[inline(always)]
+            fn load_plain(bytes: &'a [u8], order: Order) -> Self {
+                let bytes = *bytes.first_chunk().unwrap_or(&[0; size_of::<Self>()]);
+                match order.byte {
+                    Some(ByteOrder::Big) => Self::from_be_bytes(bytes),
+                    _ => Self::from_le_bytes(bytes),
+                }
+            }
         }
 
         impl Encode for $number {
+            const WRITES: Facts = Self::READS;
             $($($write)*)?
 
             #[inline(always)]
             fn write(&self, writer: &mut Writer<'_, impl Sink>, (): &mut ()) -> Result<()> {
                 let order = if size_of::<Self>() == 1 { ByteOrder::Little } else { writer.byte_order()? };
-                writer.bytes(&match order {
+                writer.array(match order {
                     ByteOrder::Big => self.to_be_bytes(),
                     ByteOrder::Little => self.to_le_bytes(),
                 })
             }
+
+            #[inline(always)]
+            fn write_at_once(items: &[Self], writer: &mut Writer<'_, impl Sink>) -> bool {
+                writer.is_ordinary() && match writer.order().byte {
+                    Some(ByteOrder::Big) => writer.chunks(items.iter().map(|item| item.to_be_bytes())),
+                    None if size_of::<Self>() > 1 => false,
+                    _ => writer.chunks(items.iter().map(|item| item.to_le_bytes())),
+                }
+            }
         }
     )*};
 }
-numbers!(Unsigned: u16, u32, u64, u128, u8 {
+numbers!(Unsigned, false: u16, u32, u64, u128, u8 {
     read {
         const FROM_BYTE: Option<fn(u8) -> u8> = Some(|byte| byte);
     }
     write {
+        const IS_BYTE: bool = true;
+
         #[inline(always)]
         fn as_byte_slice(items: &[u8]) -> Option<&[u8]> {
             Some(items)
         }
     }
 });
-numbers!(Signed: i8, i16, i32, i64, i128);
-numbers!(Float: f32, f64);
+numbers!(Signed, true: i8, i16, i32, i64, i128);
+numbers!(Float, false: f32, f64);
 
 impl<'a> Decode<'a> for bool {
     const SIZE: Size = Size::Bits(8);
+    const READS: Facts = u8::READS.checked();
 
     #[inline(always)]
     fn read(reader: &mut Reader<'a, impl Mode>, (): &mut ()) -> Result<Self> {
@@ -66,9 +90,11 @@ impl<'a> Decode<'a> for bool {
 }
 
 impl Encode for bool {
+    const WRITES: Facts = Self::READS;
+
     #[inline(always)]
     fn write(&self, writer: &mut Writer<'_, impl Sink>, (): &mut ()) -> Result<()> {
-        writer.bytes(&[u8::from(*self)])
+        writer.array([u8::from(*self)])
     }
 }
 
@@ -77,6 +103,7 @@ macro_rules! subsets {
     ($expected:literal: $($subset:ty: $wire:ty),*) => {$(
         impl<'a> Decode<'a> for $subset {
             const SIZE: Size = <$wire>::SIZE;
+            const READS: Facts = <$wire>::READS.checked();
 
             #[inline(always)]
             fn read(reader: &mut Reader<'a, impl Mode>, (): &mut ()) -> Result<Self> {
@@ -88,6 +115,8 @@ macro_rules! subsets {
         }
 
         impl Encode for $subset {
+            const WRITES: Facts = Self::READS;
+
             #[inline(always)]
             fn write(&self, writer: &mut Writer<'_, impl Sink>, (): &mut ()) -> Result<()> {
                 writer.write(&<$wire>::from(*self))

@@ -5,23 +5,44 @@ use alloc::{
     borrow::Cow, borrow::ToOwned, boxed::Box, ffi::CString, rc::Rc, string::String, vec::Vec,
 };
 
-use crate::codec::extent::Extent;
+use crate::codec::extent::WriteExtent;
 use crate::codec::items::WriteList;
 use crate::codec::optional::IfAnyLeft;
 use crate::codec::plain::Shared;
 use crate::codec::{ReadField, WriteField};
-use crate::{Decode, Encode, Mode, Reader, Result, Sink, Writer};
+use crate::facts::{Facts, Kind, Measure, Traits};
+use crate::{Decode, Encode, ErrorKind, Mode, Reader, Result, Sink, Writer};
 
-/// Types that are written as what they dereference to.
+/// Types that are written as what they dereference to: whether the reader borrows them, and how
+/// they are written as a list.
 macro_rules! written_as {
-    ($([$($generics:tt)*] $outer:ty => $inner:ty;)*) => {$(
+    ($([$($generics:tt)*] $outer:ty => $inner:ty, $borrows:literal, $write_list:ident;)*) => {$(
         impl<C, $($generics)*> Encode<C> for $outer
         where
             $inner: Encode<C>,
         {
+            const WRITES: Facts = Facts::list(<$inner>::IS_BYTES);
+            const IS_BYTES: bool = <$inner>::IS_BYTES;
+            const BORROWS_BYTES: bool = $borrows && (<$inner>::IS_BYTES || <$inner>::IS_BYTE_ARRAY);
+
             #[inline(always)]
             fn write(&self, writer: &mut Writer<'_, impl Sink>, context: &mut C) -> Result<()> {
-                <$inner>::write(self, writer, context)
+                Shared(context).write(&**self, writer)
+            }
+
+            #[inline(always)]
+            fn write_before_fill(value: &Self, fill: u8, writer: &mut Writer<'_, impl Sink>, context: &mut C) -> Result<()> {
+                <$inner>::write_before_fill(value, fill, writer, context)
+            }
+
+            // What may hold itself is not followed, or each level would measure all those below it.
+            #[inline(always)]
+            fn measured_size(value: &Self) -> Measure {
+                let is_list = size_of::<&$inner>() > size_of::<usize>();
+                match is_list || !<$inner>::WRITES.has(Traits::NESTS) {
+                    true => <$inner>::measured_size(value),
+                    false => Measure::UNKNOWN,
+                }
             }
         }
 
@@ -30,34 +51,33 @@ macro_rules! written_as {
             $inner: WriteList<C>,
         {
             type Item = <$inner as WriteList<C>>::Item;
+            const ITEM: Facts = <$inner as WriteList<C>>::ITEM;
 
             #[inline(always)]
-            fn item_count(&self) -> usize {
-                <$inner>::item_count(self)
-            }
-
-            #[inline(always)]
-            fn write_list(&self, extent: &mut impl Extent<Self::Item>, codec: &mut C, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-                <$inner>::write_list(self, extent, codec, writer)
+            fn write_list(&self, extent: &mut impl WriteExtent<Self::Item>, codec: &mut C, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+                if $borrows {
+                    return <$inner>::write_borrowed(self, extent, codec, writer);
+                }
+                <$inner>::$write_list(self, extent, codec, writer)
             }
         }
     )*};
 }
 written_as! {
-    [T: ?Sized] &T => T;
+    [T: ?Sized] &T => T, true, write_string;
 }
 #[cfg(feature = "alloc")]
 written_as! {
-    [T: ?Sized] Box<T> => T;
-    [T: ?Sized] Rc<T> => T;
-    [T: ?Sized + ToOwned] Cow<'_, T> => T;
-    [T] Vec<T> => [T];
-    [] String => str;
-    [] CString => core::ffi::CStr;
+    [T: ?Sized] Box<T> => T, false, write_list;
+    [T: ?Sized] Rc<T> => T, false, write_list;
+    [T: ?Sized + ToOwned] Cow<'_, T> => T, false, write_string;
+    [T] Vec<T> => [T], false, write_list;
+    [] String => str, false, write_list;
+    [] CString => core::ffi::CStr, false, write_list;
 }
 #[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
 written_as! {
-    [T: ?Sized] alloc::sync::Arc<T> => T;
+    [T: ?Sized] alloc::sync::Arc<T> => T, false, write_list;
 }
 
 // A recursive type must go through one of these or a list, so depth is counted here.
@@ -65,10 +85,11 @@ written_as! {
 macro_rules! allocated {
     ($($pointer:ty),*) => {$(
         impl<'a, T: Decode<'a, C>, C> Decode<'a, C> for $pointer {
+            const READS: Facts = Facts::NESTED;
+
             #[inline]
             fn read(reader: &mut Reader<'a, impl Mode>, context: &mut C) -> Result<Self> {
-                reader.allocate(size_of::<T>())?;
-                reader.nested(|reader| T::read(reader, context)).map(Self::new)
+                reader.nested(|reader| T::read_boxed(reader, context)).map(Self::from)
             }
         }
     )*};
@@ -78,8 +99,19 @@ allocated!(Box<T>, Rc<T>);
 #[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
 allocated!(alloc::sync::Arc<T>);
 
+const fn optional(contents: Facts) -> Facts {
+    contents.varying().with(Traits::REACHES).of_kind(Kind::Optional)
+}
+
 /// On its own, an `Option` is present if any bytes are left.
 impl<'a, T: Decode<'a, C>, C> Decode<'a, C> for Option<T> {
+    const READS: Facts = optional(T::READS);
+
+    #[inline]
+    fn read_present(reader: &mut Reader<'a, impl Mode>, context: &mut C) -> Result<Self> {
+        T::read(reader, context).map(Some)
+    }
+
     #[inline]
     fn read(reader: &mut Reader<'a, impl Mode>, context: &mut C) -> Result<Self> {
         IfAnyLeft(Shared(context)).read(reader)
@@ -87,6 +119,22 @@ impl<'a, T: Decode<'a, C>, C> Decode<'a, C> for Option<T> {
 }
 
 impl<T: Encode<C>, C> Encode<C> for Option<T> {
+    const WRITES: Facts = optional(T::WRITES);
+
+    #[inline]
+    fn write_present(
+        value: &Self,
+        writer: &mut Writer<'_, impl Sink>,
+        context: &mut C,
+    ) -> Result<()> {
+        match value {
+            Some(value) => value.write(writer, context),
+            None => writer.object(
+                writer.error(ErrorKind::Mismatch).with_expected("`Some`").with_found("`None`"),
+            ),
+        }
+    }
+
     #[inline]
     fn write(&self, writer: &mut Writer<'_, impl Sink>, context: &mut C) -> Result<()> {
         IfAnyLeft(Shared(context)).write(self, writer)

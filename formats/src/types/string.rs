@@ -7,11 +7,20 @@ use core::ffi::CStr;
 use crate::codec::extent::ToEnd;
 use crate::codec::items::{ReadList, WriteList};
 use crate::codec::plain::{Plain, Shared};
+use crate::codec::terminator::{missing_terminator, search, trimmed};
+use crate::facts::{Facts, Measure};
 use crate::{Decode, Encode, Mode, Reader, Result, Sink, Value, Writer};
 
 macro_rules! to_the_end {
     ($($string:ty),*) => {$(
         impl<'a> Decode<'a> for $string {
+            const READS: Facts = Facts::BYTES;
+
+            #[inline(always)]
+            fn read_before_fill(fill: u8, reader: &mut Reader<'a, impl Mode>, (): &mut ()) -> Result<Self> {
+                Self::read_list(&mut trimmed(fill), &mut Plain(()), reader)
+            }
+
             #[inline(always)]
             fn read(reader: &mut Reader<'a, impl Mode>, (): &mut ()) -> Result<Self> {
                 Self::read_list(&mut ToEnd::default(), &mut Plain(()), reader)
@@ -24,6 +33,24 @@ to_the_end!(&'a [u8], &'a str);
 to_the_end!(String, Cow<'a, [u8]>, Cow<'a, str>, alloc::boxed::Box<str>);
 
 impl<T: Encode<C>, C> Encode<C> for [T] {
+    const WRITES: Facts = Facts::list(T::IS_BYTE);
+    const IS_BYTES: bool = T::IS_BYTE;
+
+    #[inline(always)]
+    fn write_before_fill(
+        items: &Self,
+        fill: u8,
+        writer: &mut Writer<'_, impl Sink>,
+        context: &mut C,
+    ) -> Result<()> {
+        items.write_list(&mut trimmed(fill), &mut Shared(context), writer)
+    }
+
+    #[inline(always)]
+    fn measured_size(items: &Self) -> Measure {
+        Measure::of(T::WRITES).times(items.len())
+    }
+
     #[inline(always)]
     fn write(&self, writer: &mut Writer<'_, impl Sink>, context: &mut C) -> Result<()> {
         self.write_list(&mut ToEnd::default(), &mut Shared(context), writer)
@@ -31,23 +58,43 @@ impl<T: Encode<C>, C> Encode<C> for [T] {
 }
 
 impl Encode for str {
+    const WRITES: Facts = Facts::BYTES;
+    const IS_BYTES: bool = true;
+
+    #[inline(always)]
+    fn write_before_fill(
+        text: &Self,
+        fill: u8,
+        writer: &mut Writer<'_, impl Sink>,
+        (): &mut (),
+    ) -> Result<()> {
+        <[u8]>::write_before_fill(text.as_bytes(), fill, writer, &mut ())
+    }
+
+    #[inline(always)]
+    fn measured_size(text: &Self) -> Measure {
+        Measure::bytes(text.len())
+    }
+
     #[inline(always)]
     fn write(&self, writer: &mut Writer<'_, impl Sink>, (): &mut ()) -> Result<()> {
         writer.write(self.as_bytes())
     }
 }
 
+const C_STRING: Facts = Facts::bits(8).then(Facts::NOTHING.varying());
+
 impl<'a> Decode<'a> for &'a CStr {
+    const READS: Facts = C_STRING;
+
     #[inline]
     fn read(reader: &mut Reader<'a, impl Mode>, (): &mut ()) -> Result<Self> {
         if reader.is_backward() {
             return Err(crate::misuse::not_backward(reader.offset()));
         }
-        let rest = reader.available();
-        let Ok(text) = CStr::from_bytes_until_nul(rest) else {
-            return Err(reader.short(rest.len() + 1).with_message("the terminator is missing"));
-        };
-        let bytes = reader.bytes(text.count_bytes() + 1)?;
+        let Some(len) = search(&[0], reader) else { return Err(missing_terminator(reader)) };
+        let bytes = reader.bytes(len + 1)?;
+        let text = CStr::from_bytes_until_nul(bytes).unwrap_or_default();
         reader.report_bytes(bytes, Value::Bytes(text.to_bytes()));
         Ok(text)
     }
@@ -55,6 +102,8 @@ impl<'a> Decode<'a> for &'a CStr {
 
 #[cfg(feature = "alloc")]
 impl<'a> Decode<'a> for CString {
+    const READS: Facts = C_STRING;
+
     #[inline]
     fn read(reader: &mut Reader<'a, impl Mode>, (): &mut ()) -> Result<Self> {
         let text: &CStr = reader.read()?;
@@ -64,9 +113,17 @@ impl<'a> Decode<'a> for CString {
 }
 
 impl Encode for CStr {
+    const WRITES: Facts = C_STRING;
+
+    #[inline(always)]
+    fn measured_size(text: &Self) -> Measure {
+        Measure::bytes(text.count_bytes() + 1)
+    }
+
     #[inline]
     fn write(&self, writer: &mut Writer<'_, impl Sink>, (): &mut ()) -> Result<()> {
         writer.require_boundary()?;
+        writer.require_forward()?;
         writer.bytes(self.to_bytes_with_nul())
     }
 }

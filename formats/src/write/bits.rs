@@ -3,6 +3,7 @@
 use core::iter::repeat_n;
 
 use super::{Sink, State, Writer};
+use crate::order::gap;
 use crate::stack::Full;
 use crate::{BitOrder, Datum, ErrorKind, Result, misuse};
 
@@ -31,11 +32,13 @@ impl<S: Sink> Writer<'_, S> {
     #[inline(always)]
     pub fn align(&mut self, bytes: usize, fill: u8) -> Result<()> {
         if self.state.backward {
-            return Err(misuse::not_backward(self.offset()));
+            return Err(misuse::not_backward(self.here()));
         }
         self.flush_partial()?;
-        let position = self.position() as usize;
-        self.fill(fill, position.next_multiple_of(bytes.max(1)) - position)
+        if bytes <= 1 || self.leave_gap(bytes, fill)? {
+            return Ok(());
+        }
+        self.fill(fill, gap(self.position(), bytes))
     }
 
     /// Writes the low `width` bits of `value`, of which there are at most 128.
@@ -83,7 +86,7 @@ impl<S: Sink> Writer<'_, S> {
         let State { partial, bit, partial_order, .. } = self.state;
         let written = if bit == 0 {
             self.state.tail += bytes.len() * times;
-            self.plan.push_tail(bytes, times)
+            self.plan.notes().tail.push(bytes, times)
         } else {
             shift(self.sink, bytes, times, partial, bit, partial_order)
                 .map(|partial| self.state.partial = partial)
@@ -92,7 +95,7 @@ impl<S: Sink> Writer<'_, S> {
     }
 
     #[inline(always)]
-    pub(super) fn flush_partial(&mut self) -> Result<()> {
+    pub(crate) fn flush_partial(&mut self) -> Result<()> {
         if self.state.bit == 0 {
             return Ok(());
         }
@@ -102,7 +105,7 @@ impl<S: Sink> Writer<'_, S> {
     }
 
     #[inline(always)]
-    fn window_bits(&mut self, value: u64, width: u32, order: BitOrder) -> Result<()> {
+    pub(crate) fn window_bits(&mut self, value: u64, width: u32, order: BitOrder) -> Result<()> {
         let (partial, bit) = (u64::from(self.state.partial), u32::from(self.state.bit % 8));
         let value = value & !(u64::MAX << width);
         let end = bit + width;
@@ -113,17 +116,52 @@ impl<S: Sink> Writer<'_, S> {
         let whole = end / 8;
         self.state.partial = (word >> (whole * 8)) as u8;
         (self.state.bit, self.state.partial_order) = ((end % 8) as u8, order);
+        if whole == 0 {
+            return Ok(());
+        }
         let appended = self.sink.append_part(word.to_le_bytes(), whole as usize);
         self.room(appended)
     }
 
     #[inline(always)]
-    fn bit_order(&self) -> Result<BitOrder> {
-        match self.state.order.bit {
-            _ if self.state.backward => Err(misuse::not_backward(self.offset())),
-            Some(order) if self.state.bit == 0 || order == self.state.partial_order => Ok(order),
-            Some(_) => Err(misuse::mixed_bit_orders(self.offset())),
-            None => Err(misuse::no_bit_order(self.offset())),
+    pub(crate) fn usable_bit_order(&self) -> Option<BitOrder> {
+        let continues =
+            |order: &BitOrder| self.state.bit == 0 || *order == self.state.partial_order;
+        self.state.order.bit.filter(|order| continues(order) && !self.state.backward)
+    }
+
+    #[inline(always)]
+    pub(crate) fn bit_order(&self) -> Result<BitOrder> {
+        if let Some(order) = self.usable_bit_order() {
+            return Ok(order);
         }
+        match self.state.order.bit {
+            _ if self.state.backward => Err(misuse::not_backward(self.here())),
+            Some(_) => Err(misuse::mixed_bit_orders(self.here())),
+            None => Err(misuse::no_bit_order(self.here())),
+        }
+    }
+}
+
+/// Sets the `width` bits that start at bit `at` of `bytes`, and are zero, to the low bits of `raw`.
+#[inline(always)]
+pub(crate) fn or_bits(bytes: &mut [u8], at: usize, width: u32, raw: u128, top_first: bool) {
+    if width <= WINDOW {
+        return or_window(bytes, at, width, raw as u64, top_first);
+    }
+    for done in (0..width).step_by(WINDOW as usize) {
+        let step = WINDOW.min(width - done);
+        let shift = if top_first { width - done - step } else { done };
+        or_window(bytes, at + done as usize, step, (raw >> shift) as u64, top_first);
+    }
+}
+
+#[inline(always)]
+fn or_window(bytes: &mut [u8], at: usize, width: u32, raw: u64, top_first: bool) {
+    let (bit, raw) = ((at % 8) as u32, raw & !(u64::MAX << width));
+    let word = if top_first { (raw << 1 << (63 - bit - width)).swap_bytes() } else { raw << bit };
+    let touched = &mut bytes[at / 8..][..(bit + width).div_ceil(8) as usize];
+    for (index, byte) in touched.iter_mut().enumerate() {
+        *byte |= (word >> (8 * index)) as u8;
     }
 }

@@ -1,32 +1,79 @@
 //! Conditions on bytes that are not written yet, where the reader will look ahead.
 
-use super::{Sink, Slice, State, Writer};
+use super::pass::{Guessable, too_many};
+use super::plan::{Plan, PlanMark};
+use super::slot::Moved;
+use super::{Sink, Slice, State, WriteMark, Writer};
 use crate::codec::WriteField;
-use crate::stack::Stack;
+use crate::facts::Form;
+use crate::integer::extend;
+use crate::stack::{Full, Stack};
 use crate::{BitOrder, Error, ErrorKind, Result, misuse};
 
 /// The first bytes of a longer marker or value are enough to go by.
 const LONGEST: usize = 16;
 
-#[derive(Clone, Copy, Default)]
-struct Foresight {
-    /// The index in the sink.
-    start: usize,
-    bytes: [u8; LONGEST],
-    /// The bits that matter.
-    mask: [u8; LONGEST],
-    wanted: bool,
+pub(super) const FOLLOWS_THE_END: &str = "bytes follow a field that reads to the end";
+
+#[derive(Clone, Copy)]
+pub(super) struct Foresight {
+    pub(super) home: Home,
+    pub(super) index: usize,
+    /// It lies in a target, where the reader sees to the end of the input.
+    pub(super) unbounded: bool,
+    /// How many bytes the reader has taken from the end by then, and so cannot see.
+    tail: usize,
+    condition: Condition,
 }
 
-impl Foresight {
-    fn is_broken(&self, contents: &[u8]) -> bool {
-        let byte = |index| contents.get(self.start + index);
+/// What a foresight's index counts in.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Home {
+    Sink,
+    Tail,
+    /// A target that has not been placed.
+    #[cfg(feature = "alloc")]
+    Piece(usize),
+}
+
+#[derive(Clone, Copy)]
+enum Condition {
+    /// The bits under the mask are not these, for this reason.
+    Not(Pattern, &'static str),
+    Is(Pattern),
+    /// There are this many bytes.
+    Exist(usize),
+    /// The number that starts at this bit settles a guess.
+    Settles {
+        bit: u8,
+        form: Form,
+        guess: usize,
+    },
+    /// The output ends here.
+    #[cfg(feature = "alloc")]
+    End,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Pattern {
+    bytes: [u8; LONGEST],
+    mask: [u8; LONGEST],
+}
+
+impl Pattern {
+    fn new<'b>(bytes: impl Iterator<Item = &'b u8>) -> Self {
+        let mut pattern = Self::default();
+        for (index, byte) in bytes.take(LONGEST).enumerate() {
+            (pattern.bytes[index], pattern.mask[index]) = (*byte, 0xff);
+        }
+        pattern
+    }
+
+    fn starts(&self, found: &[u8]) -> bool {
         let agrees = |index: usize| {
-            self.mask[index] == 0
-                || byte(index)
-                    .is_some_and(|byte| (byte ^ self.bytes[index]) & self.mask[index] == 0)
+            found.get(index).is_some_and(|byte| (byte ^ self.bytes[index]) & self.mask[index] == 0)
         };
-        (0..LONGEST).all(agrees) != self.wanted
+        (0..LONGEST).all(|index| self.mask[index] == 0 || agrees(index))
     }
 }
 
@@ -34,29 +81,94 @@ pub(super) struct Foresights(Stack<Foresight, 8>);
 
 impl Default for Foresights {
     fn default() -> Self {
-        Self(Stack::new(Foresight::default()))
+        let condition = Condition::Exist(0);
+        Self(Stack::new(Foresight {
+            home: Home::Sink,
+            index: 0,
+            unbounded: false,
+            tail: 0,
+            condition,
+        }))
     }
 }
 
 impl Foresights {
-    /// Drops all but the first `kept`, and returns the first of them that `contents` break.
-    fn settle(&mut self, kept: usize, contents: Option<&[u8]>) -> Option<Foresight> {
-        let broken = contents.and_then(|contents| {
-            self.0.items()[kept..].iter().find(|foresight| foresight.is_broken(contents)).copied()
-        });
-        self.0.truncate(kept);
-        broken
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.0.len()
     }
+
+    pub(super) fn since(&mut self, first: usize) -> &mut [Foresight] {
+        &mut self.0.items_mut()[first..]
+    }
+
+    /// Moves those that lie after `index` in the sink.
+    pub(super) fn follow(&mut self, first: usize, index: usize, moved: Moved) {
+        let later =
+            |foresight: &&mut Foresight| foresight.home == Home::Sink && foresight.index > index;
+        self.since(first)
+            .iter_mut()
+            .filter(later)
+            .for_each(|one| one.index = moved.apply(one.index));
+    }
+}
+
+/// What is coming to its end.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Closing {
+    Region,
+    #[cfg(feature = "alloc")]
+    Target,
+    Output,
 }
 
 impl<S: Sink> Writer<'_, S> {
     /// Notes that `marker` must not come next.
     #[inline(always)]
     pub(crate) fn forbid(&mut self, marker: &[u8]) -> Result<()> {
-        let (mut foresight, len) = (Foresight::default(), marker.len().min(LONGEST));
-        foresight.bytes[..len].copy_from_slice(&marker[..len]);
-        foresight.mask[..len].fill(0xff);
-        self.foresee(foresight)
+        self.require_forward()?;
+        let start = self.mark();
+        self.forbid_at(start, marker, "the bytes here would read as a marker")
+    }
+
+    /// Notes that a reader at `start`, going the way of this writer, must not find `bytes`.
+    #[inline(always)]
+    pub(crate) fn forbid_at(
+        &mut self,
+        start: WriteMark,
+        bytes: &[u8],
+        why: &'static str,
+    ) -> Result<()> {
+        match self.state.backward {
+            true => self.foresee(
+                Home::Tail,
+                start.tail,
+                Condition::Not(Pattern::new(bytes.iter().rev()), why),
+            ),
+            false => self.foresee(
+                Home::Sink,
+                start.index,
+                Condition::Not(Pattern::new(bytes.iter()), why),
+            ),
+        }
+    }
+
+    /// Notes that at least `bits` more bits must follow.
+    #[inline(always)]
+    pub(crate) fn expect_bits(&mut self, bits: u64) -> Result<()> {
+        let len = (bits + u64::from(self.state.bit)).div_ceil(8) as usize;
+        if self.state.backward || len == 0 {
+            return Ok(());
+        }
+        self.foresee(Home::Sink, self.sink.filled(), Condition::Exist(len))
+    }
+
+    /// Sets `value` to a guess at the number that comes next.
+    pub(crate) fn guess_next(&mut self, form: Form, value: &mut dyn Guessable) -> Result<()> {
+        self.require_forward()?;
+        let (bit, guess) = (self.state.bit, self.state.guesses);
+        self.guess(value)?;
+        self.foresee(Home::Sink, self.sink.filled(), Condition::Settles { bit, form, guess })
     }
 
     /// Notes that what comes next must read as `value`.
@@ -65,58 +177,162 @@ impl<S: Sink> Writer<'_, S> {
         codec: &mut impl WriteField<T>,
         value: &T,
     ) -> Result<()> {
-        let mut foresight = Foresight { wanted: true, ..Foresight::default() };
-        let state = State { bias: 0, partial: 0, ..self.state };
+        if self.is_blind() {
+            return Ok(());
+        }
+        let (mut pattern, mut plan) = (Pattern::default(), Plan::new());
+        let state = State { bias: self.here(), partial: 0, tail: 0, ..self.state.clone() };
         let mut trial =
-            Writer { sink: &mut Slice::new(&mut foresight.bytes), plan: &mut *self.plan, state };
-        let written = codec.write(value, &mut trial).map(|()| trial.bit_offset());
-        let (end, order) = match written.and_then(|end| trial.flush_partial().map(|()| end)) {
-            Ok(end) => (end as usize, trial.state.partial_order),
-            Err(error) if error.kind() == ErrorKind::BufferFull => {
-                (trial.offset() as usize * 8, trial.state.partial_order)
-            }
-            Err(error) => return Err(error.with_offset(self.offset())),
+            Writer { sink: &mut Slice::new(&mut pattern.bytes), plan: &mut plan, state };
+        let written = codec.write(value, &mut trial);
+        let (whole, bit, order) = (trial.sink.filled(), trial.state.bit, trial.state.partial_order);
+        let end = match written.and_then(|()| trial.flush_partial()) {
+            Ok(()) => 8 * whole + usize::from(bit),
+            Err(error) if error.kind() == ErrorKind::BufferFull => 8 * whole,
+            Err(error) => return self.refuse(error),
         };
+        if self.state.backward {
+            let pattern = Pattern::new(plan.notes().tail.reversed().iter());
+            return self.foresee(Home::Tail, self.state.tail, Condition::Is(pattern));
+        }
         for bit in usize::from(self.state.bit)..end {
-            foresight.mask[bit / 8] |=
+            pattern.mask[bit / 8] |=
                 if order == BitOrder::MsbFirst { 0x80 >> (bit % 8) } else { 1 << (bit % 8) };
         }
-        self.foresee(foresight)
+        self.foresee(Home::Sink, self.sink.filled(), Condition::Is(pattern))
     }
 
-    /// Checks and drops all conditions but the first `kept`.
+    /// Notes that the output must end here.
+    #[cfg(feature = "alloc")]
+    pub(super) fn expect_end(&mut self) -> Result<()> {
+        self.foresee(Home::Sink, self.sink.filled(), Condition::End)
+    }
+
     #[inline(always)]
-    pub(super) fn check_foresight(&mut self, kept: usize) -> Result<()> {
-        self.state.foresights = kept;
-        let Some(broken) =
-            self.plan.notes().foresights.settle(kept, self.sink.contents().as_deref())
+    pub(crate) fn require_forward(&self) -> Result<()> {
+        if self.state.backward { Err(misuse::not_backward(self.here())) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    fn foresee(&mut self, home: Home, index: usize, condition: Condition) -> Result<()> {
+        self.state.elastic = false;
+        let tail = self.state.tail;
+        let noted = self.plan.notes().foresights.0.push(Foresight {
+            home,
+            index,
+            unbounded: false,
+            tail,
+            condition,
+        });
+        noted.map_err(|Full| {
+            misuse::error("this many markers need the `alloc` feature", self.here())
+        })
+    }
+
+    /// Checks and drops the conditions on the tail, from `first` on.
+    pub(super) fn check_tail_foresights(&mut self, first: usize) -> Result<()> {
+        let notes = self.plan.notes();
+        let (tail, mut broken) = (notes.tail.reversed(), None);
+        notes.foresights.0.retain_from(first, |foresight| {
+            if foresight.home == Home::Tail {
+                broken = broken.or(foresight.condition.fault(&tail[foresight.index..]));
+            }
+            foresight.home != Home::Tail
+        });
+        match broken.filter(|_| self.sink.contents().is_some()) {
+            Some(why) => self.object(self.ambiguous(why)),
+            None => Ok(()),
+        }
+    }
+
+    /// Checks and drops the conditions since `mark` that cannot see past what is closing.
+    pub(super) fn check_foresights(&mut self, mark: PlanMark, closing: Closing) -> Result<()> {
+        let is_due = |foresight: &Foresight| {
+            foresight.home == Home::Sink
+                && (closing == Closing::Output
+                    || closing == Closing::Region && !foresight.unbounded)
+        };
+        for next in mark.foresights..self.plan.mark().foresights {
+            let foresight = self.plan.notes().foresights.0.items()[next];
+            if is_due(&foresight) {
+                self.check_foresight(foresight, mark.links)?;
+            }
+        }
+        self.plan.notes().foresights.0.retain_from(mark.foresights, |foresight| !is_due(foresight));
+        Ok(())
+    }
+
+    fn check_foresight(
+        &mut self,
+        Foresight { index, condition, tail, unbounded, .. }: Foresight,
+        links: usize,
+    ) -> Result<()> {
+        let place = |index| WriteMark { index, bit: 0, tail: 0, links };
+        if self.has_links_between(place(index), place(index + LONGEST)) {
+            self.go_blind();
+            return Ok(());
+        }
+        let end = self.sink.filled().saturating_sub(if unbounded {
+            0
+        } else {
+            tail.saturating_sub(self.state.tail)
+        });
+        let Some(found) =
+            self.sink.contents().map(|all| all.get(index..end.min(all.len())).unwrap_or_default())
         else {
+            if matches!(condition, Condition::Settles { .. }) {
+                self.sink.miss_contents();
+            }
             return Ok(());
         };
-        let why = if broken.wanted {
-            "the bytes here are not what was peeked at"
-        } else {
-            "the bytes here would read as a marker"
-        };
-        self.object(
-            Error::new(ErrorKind::Ambiguous, (broken.start as u64).wrapping_add(self.state.bias))
-                .with_message(why),
-        )
-    }
-
-    #[inline(always)]
-    fn foresee(&mut self, foresight: Foresight) -> Result<()> {
-        if self.state.backward {
-            return Err(misuse::not_backward(self.offset()));
+        let fault = condition.fault(found);
+        if let (Condition::Settles { bit, form, mut guess }, None) = (condition, fault) {
+            let mut truth = number_in(found, bit, form);
+            let words = form.bits.div_ceil(64) as usize;
+            let passes = &mut self.plan.notes().passes;
+            for _ in 0..words {
+                if passes.truth(guess) != Some(truth as u64)
+                    && passes.correct(guess, truth as u64).is_err()
+                {
+                    return Err(too_many(self.here()));
+                }
+                (guess, truth) = (guess + 1, truth >> 64);
+            }
         }
-        self.state.foresights += 1;
-        let noted = self
-            .plan
-            .notes()
-            .foresights
-            .0
-            .extend([Foresight { start: self.sink.filled(), ..foresight }].into_iter());
-        noted
-            .map_err(|_| misuse::error("this many markers need the `alloc` feature", self.offset()))
+        match fault {
+            Some(why) => self
+                .object(Error::new(ErrorKind::Ambiguous, self.offset_of(index)).with_message(why)),
+            None => Ok(()),
+        }
     }
+}
+
+impl Condition {
+    /// What is wrong, if this is what follows.
+    fn fault(&self, found: &[u8]) -> Option<&'static str> {
+        const MISSING: &str = "there is nothing here to peek at";
+        match self {
+            Self::Not(pattern, why) => pattern.starts(found).then_some(why),
+            Self::Is(pattern) => {
+                (!pattern.starts(found)).then_some("the bytes here are not what was peeked at")
+            }
+            Self::Exist(len) => (found.len() < *len).then_some(MISSING),
+            Self::Settles { bit, form, .. } => (found.len()
+                < (u32::from(*bit) + form.bits).div_ceil(8) as usize)
+                .then_some(MISSING),
+            #[cfg(feature = "alloc")]
+            Self::End => (!found.is_empty()).then_some(FOLLOWS_THE_END),
+        }
+    }
+}
+
+/// The number of this `form` that starts `bit` bits into `bytes`.
+fn number_in(bytes: &[u8], bit: u8, form: Form) -> u128 {
+    let raw = (0..form.bits).fold(0, |raw, rank| {
+        let at = usize::from(bit) + rank as usize;
+        let set =
+            u128::from(bytes[at / 8] >> (if form.top_first { 7 - at % 8 } else { at % 8 }) & 1);
+        if form.top_first { raw << 1 | set } else { raw | set << rank }
+    });
+    extend(raw, form.bits, form.signed)
 }

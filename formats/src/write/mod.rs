@@ -1,23 +1,38 @@
-//! The cursor that every writer moves.
+//! The cursor that every writer moves. `docs/architecture.md` states its invariants.
 
 mod bits;
+mod correction;
 mod foresight;
-mod guess;
 #[cfg(feature = "alloc")]
-mod placement;
+mod link;
+mod pass;
+mod place;
 mod plan;
 mod run;
 mod scope;
 mod sink;
+mod slot;
+mod tail;
+mod target;
+mod working;
 
-pub use guess::{Guess, Guesses};
-pub use run::Run;
-pub use scope::Placement;
+pub(crate) use bits::or_bits;
+pub(crate) use correction::Listening;
+#[cfg(feature = "alloc")]
+pub use correction::Recomputed;
+pub use correction::{Amend, Corrections, Heard};
+pub use pass::Guessable;
+pub(crate) use pass::too_many;
+pub use place::{Spot, WriteMark};
 pub use sink::Sink;
 pub(crate) use sink::{Counter, Slice};
+pub use slot::{Room, Slot};
+pub use target::{Placement, Target, Ticket};
+pub use working::{Abilities, Working};
 
-use core::mem::ManuallyDrop;
+use core::cell::Cell;
 
+use place::{Asked, Origin};
 use plan::Plan;
 
 use crate::codec::WriteField;
@@ -48,125 +63,81 @@ pub struct Writer<'w, S> {
     state: State,
 }
 
-// As in the reader, cold functions never get the address of this.
-#[derive(Clone, Copy)]
+// As in the reader, cold functions never get the address of this: they work on a copy.
+#[derive(Clone)]
 struct State {
     /// Added to the sink's length, this gives the offset in the output.
     bias: u64,
-    origin: u64,
-    /// How many `origin`s enclose this place.
-    origins: u32,
-    /// How many guesses have been made in this pass.
+    origin: Origin,
+    /// How many targets enclose this place. Each level is written to a buffer of its own.
+    level: u32,
+    /// How many guesses this pass has had the chance to make.
     guesses: usize,
     /// How many bytes wait in the plan for the end of their region.
     tail: usize,
-    /// How many targets of offsets wait in the plan.
-    targets: usize,
-    /// Something that reads to the end of its region stopped here.
-    sealed_at: Option<u64>,
+    /// Something that reads to the end of its region stopped at this total.
+    sealed_at: Option<usize>,
+    /// How many bytes of padding may follow that.
+    slack: usize,
+    /// How many things that may yet move this place are unfinished.
+    unsure: u32,
+    /// How many slots that end inside a byte are empty.
+    ragged: u32,
+    asked: Cell<Asked>,
+    /// A value written so far may be false.
+    doubtful: Cell<bool>,
+    /// Nothing in this target has been measured, so the linker can still put padding into it.
+    elastic: bool,
+    /// These bytes will be moved to the end of their region.
+    carried: bool,
     /// The first `bit` bits of a byte that is not in the sink yet.
     partial: u8,
     bit: u8,
     partial_order: BitOrder,
     order: Order,
     backward: bool,
-    purpose: Purpose,
-    /// A value written so far may be a wrong guess.
-    guessing: bool,
-    /// How many conditions on bytes not yet written wait in the plan.
-    foresights: usize,
-    /// A stored field was replaced by its true value.
-    recomputed: bool,
+    /// Stored lengths, counts and checksums are left as they are.
+    as_stated: bool,
+    listening: Listening,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Purpose {
-    Output,
-    /// Output with stored lengths, counts and checksums left as they are.
-    AsStated,
-    /// Only the length matters, and roughly.
-    Estimate,
-}
-
-impl<S: Sink> Writer<'_, S> {
-    /// Appends to `sink` what `write` writes. Offsets and alignment count from the first new byte.
-    ///
-    /// `write` normally runs once. When a field depends on bytes that follow it (an offset, or a
-    /// checksum before its data), `write` runs again until those values have settled, so it should
-    /// make any mutable context afresh.
-    ///
-    /// # Errors
-    /// If `write` fails or its output would not read back. The sink is then as it was.
+impl State {
     #[inline(always)]
-    pub fn run(
-        sink: &mut S,
-        mut write: impl FnMut(&mut Writer<'_, S>) -> Result<()>,
-    ) -> Result<()> {
-        #[inline(never)]
-        fn again<S: Sink>(
-            mut plan: Plan,
-            sink: &mut S,
-            start: usize,
-            write: &mut dyn FnMut(&mut Writer<'_, S>) -> Result<()>,
-        ) -> Result<()> {
-            while !plan.is_settled() {
-                sink.cut(start);
-                plan.next_pass()?;
-                Writer::pass(sink, &mut plan, &mut *write)?;
-            }
-            Ok(())
-        }
-        // Dropping the plan on a panic would take its address, and then it could not fold away.
-        let (start, mut plan) = (sink.filled(), ManuallyDrop::new(Plan::new()));
-        let result = Self::pass(
-            sink,
-            &mut plan,
-            #[inline(always)]
-            |writer| write(writer),
-        );
-        if plan.is_empty() {
-            return result;
-        }
-        let plan = ManuallyDrop::into_inner(plan);
-        result.and_then(|()| again(plan, sink, start, &mut { write }))
-    }
-
-    #[inline(always)]
-    fn pass(
-        sink: &mut S,
-        plan: &mut Plan,
-        write: impl FnOnce(&mut Writer<'_, S>) -> Result<()>,
-    ) -> Result<()> {
-        let start = sink.filled();
-        let state = State {
+    fn new(start: usize) -> Self {
+        Self {
             bias: (start as u64).wrapping_neg(),
-            origin: 0,
-            origins: 0,
+            origin: Origin { offset: 0, index: start, level: 0, depth: 0 },
+            level: 0,
             guesses: 0,
             tail: 0,
-            targets: 0,
             sealed_at: None,
+            slack: 0,
+            unsure: 0,
+            ragged: 0,
+            asked: Cell::default(),
+            doubtful: Cell::new(false),
+            elastic: false,
+            carried: false,
             partial: 0,
             bit: 0,
             partial_order: BitOrder::MsbFirst,
             order: Order::default(),
             backward: false,
-            purpose: Purpose::Output,
-            guessing: false,
-            foresights: 0,
-            recomputed: false,
-        };
-        let mut writer = Writer { sink, plan, state };
-        let result = write(&mut writer).and_then(
-            #[inline(always)]
-            |()| writer.finish(),
-        );
-        if result.is_err() {
-            writer.sink.cut(start);
+            as_stated: false,
+            listening: Listening::No,
         }
-        result
     }
 
+    /// Takes what a writer that worked elsewhere has learnt.
+    #[inline(always)]
+    fn learn(&mut self, other: &Self) {
+        self.guesses = other.guesses;
+        self.asked.set(other.asked.get());
+        self.doubtful.set(other.doubtful.get());
+    }
+}
+
+impl<S: Sink> Writer<'_, S> {
     /// Writes a value.
     ///
     /// # Errors
@@ -209,10 +180,12 @@ impl<S: Sink> Writer<'_, S> {
     /// If the sink is full.
     #[inline(always)]
     pub fn fill(&mut self, byte: u8, count: usize) -> Result<()> {
+        let affordable = self.plan.afford(count);
+        self.room(affordable)?;
         if self.state.bit != 0 || self.state.backward {
             return self.unusual_bytes(&[byte], count);
         }
-        let appended = self.sink.repeat(byte, count);
+        let appended = if count == 0 { Ok(()) } else { self.sink.repeat(byte, count) };
         self.room(appended)
     }
 
@@ -220,7 +193,7 @@ impl<S: Sink> Writer<'_, S> {
     ///
     /// # Errors
     /// If `write` fails.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn within(
         &mut self,
         segment: impl Into<Segment>,
@@ -252,26 +225,8 @@ impl<S: Sink> Writer<'_, S> {
     pub fn byte_order(&self) -> Result<ByteOrder> {
         match self.state.order.byte {
             Some(order) => Ok(order),
-            None => Err(misuse::no_byte_order(self.offset())),
+            None => Err(misuse::no_byte_order(self.here())),
         }
-    }
-
-    /// How many whole bytes have been written forward. Errors give this.
-    #[inline(always)]
-    pub fn offset(&self) -> u64 {
-        (self.sink.filled() as u64).wrapping_add(self.state.bias)
-    }
-
-    /// How many bits have been written forward.
-    #[inline(always)]
-    pub fn bit_offset(&self) -> u64 {
-        self.offset() * 8 + u64::from(self.state.bit)
-    }
-
-    /// The distance in bytes from the `origin`, which offsets and alignment count from.
-    #[inline(always)]
-    pub fn position(&self) -> u64 {
-        self.offset().saturating_sub(self.state.origin)
     }
 
     /// Replaces bytes written earlier, from `offset` on: a length, say, that is known only now.
@@ -294,11 +249,11 @@ impl<S: Sink> Writer<'_, S> {
     /// An error at the current place.
     #[inline(always)]
     pub fn error(&self, kind: ErrorKind) -> Error {
-        Error::new(kind, self.offset())
+        Error::new(kind, self.here())
     }
 
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn field<T: ?Sized>(
         &mut self,
         name: &'static str,
@@ -313,7 +268,7 @@ impl<S: Sink> Writer<'_, S> {
     }
 
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn unnamed<T: ?Sized>(&mut self, mut codec: impl WriteField<T>, value: &T) -> Result<()> {
         codec.write(value, self)
     }
@@ -323,35 +278,64 @@ impl<S: Sink> Writer<'_, S> {
         self.state.backward
     }
 
-    /// How many whole bytes have been written, in either direction.
     #[inline(always)]
-    pub(crate) fn total(&self) -> u64 {
-        self.offset() + self.state.tail as u64
+    pub(crate) fn at_boundary(&self) -> bool {
+        self.state.bit == 0
     }
 
-    /// [`total`](Self::total), and the partly written byte if there is one.
+    /// Whether bytes simply go at the end of the sink.
     #[inline(always)]
-    pub(crate) fn bytes_touched(&self) -> u64 {
-        self.total() + u64::from(self.state.bit != 0)
+    pub(crate) fn is_ordinary(&self) -> bool {
+        self.at_boundary() && !self.is_backward()
     }
 
-    /// The forward output from `offset` on, if the sink keeps it.
     #[inline(always)]
-    pub(crate) fn written_since(&mut self, offset: u64) -> Option<&[u8]> {
-        self.sink.contents()?.get(offset.wrapping_sub(self.state.bias) as usize..)
+    pub(crate) fn order(&self) -> Order {
+        self.state.order
+    }
+
+    /// `bytes`, for a few that should stay in registers.
+    #[inline(always)]
+    pub(crate) fn array<const N: usize>(&mut self, bytes: [u8; N]) -> Result<()> {
+        if !self.is_ordinary() {
+            return self.unusual_bytes(&{ bytes }, 1);
+        }
+        let appended = self.sink.append(&bytes);
+        self.room(appended)
+    }
+
+    /// Appends `chunks` to a writer that [is ordinary](Self::is_ordinary), if there is room for all.
+    #[inline(always)]
+    pub(crate) fn chunks<const N: usize>(
+        &mut self,
+        chunks: impl ExactSizeIterator<Item = [u8; N]>,
+    ) -> bool {
+        self.sink.append_chunks(chunks).is_ok()
+    }
+
+    /// Runs `work` on a copy, so that a call does not force this writer out of its registers.
+    #[inline(always)]
+    pub(crate) fn apart<T>(&mut self, work: impl FnOnce(&mut Writer<'_, S>) -> T) -> T {
+        let mut copy =
+            Writer { sink: &mut *self.sink, plan: &mut *self.plan, state: self.state.clone() };
+        let result = work(&mut copy);
+        let State { partial, tail, bias, .. } = copy.state;
+        self.state.learn(&copy.state);
+        (self.state.partial, self.state.tail, self.state.bias) = (partial, tail, bias);
+        result
     }
 
     #[inline(always)]
     pub(crate) fn bytes_of<K: Constant>(&self, constant: K) -> Result<K::Bytes> {
         match constant.bytes(self.state.order.byte) {
             Some(bytes) => Ok(bytes),
-            None => Err(misuse::no_byte_order(self.offset())),
+            None => Err(misuse::no_byte_order(self.here())),
         }
     }
 
     #[inline(always)]
     pub(crate) fn require_boundary(&self) -> Result<()> {
-        if self.state.bit == 0 { Ok(()) } else { Err(misuse::inside_a_byte(self.offset())) }
+        if self.state.bit == 0 { Ok(()) } else { Err(misuse::inside_a_byte(self.here())) }
     }
 
     /// An error for output that would read back as something else.
@@ -361,16 +345,16 @@ impl<S: Sink> Writer<'_, S> {
     }
 
     #[inline(always)]
-    fn room(&self, appended: Result<(), Full>) -> Result<()> {
+    pub(crate) fn room(&self, appended: Result<(), Full>) -> Result<()> {
         match appended {
             Ok(()) => Ok(()),
-            Err(Full) => Err(self.error(ErrorKind::BufferFull)),
+            Err(Full) => Err(S::full(self.here())),
         }
     }
 }
 
 impl<S: Sink> core::fmt::Debug for Writer<'_, S> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Writer").field("offset", &self.offset()).finish_non_exhaustive()
+        f.debug_struct("Writer").field("offset", &self.here()).finish_non_exhaustive()
     }
 }

@@ -1,13 +1,15 @@
 //! What a write keeps aside. Most layouts keep nothing, so this starts as one empty word.
 
 #[cfg(feature = "alloc")]
-use alloc::{boxed::Box, vec::Vec};
-use core::iter::repeat_n;
+use alloc::boxed::Box;
 
-use super::Sink;
+use super::correction::Log;
 use super::foresight::Foresights;
-use crate::stack::{Full, Stack};
-use crate::{Error, ErrorKind, Result};
+#[cfg(feature = "alloc")]
+use super::link::Linker;
+use super::pass::Passes;
+use super::tail::Tail;
+use crate::stack::Full;
 
 pub(super) struct Plan {
     #[cfg(feature = "alloc")]
@@ -16,28 +18,36 @@ pub(super) struct Plan {
     notes: Option<Notes>,
 }
 
+#[derive(Default)]
 pub(super) struct Notes {
-    /// The values that earlier passes found, by the number of the guess.
-    corrections: Stack<Option<u64>, 16>,
-    /// Bytes written backward, last byte first.
-    tail: Stack<u8, 256>,
+    pub(super) passes: Passes,
+    pub(super) tail: Tail,
     pub(super) foresights: Foresights,
+    pub(super) log: Log,
     #[cfg(feature = "alloc")]
-    pub(super) targets: Vec<super::placement::Target>,
-    pass: Pass,
-    passes: u32,
+    pub(super) linker: Linker,
+    /// The most padding to write in one piece, if that is bounded.
+    pub(super) most_fill: Option<usize>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Pass {
-    /// Every guess so far was right.
-    Settled,
-    /// A check failed, perhaps only for a wrong guess.
-    Doubted,
-    /// A guess was wrong.
-    Corrected,
-    /// The guesses are known to be right, so a failed check is an error.
-    Final,
+/// How much the plan held at some point, so that later entries can be told from earlier.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct PlanMark {
+    pub(super) foresights: usize,
+    pub(super) anchors: usize,
+    pub(super) pieces: usize,
+    pub(super) links: usize,
+}
+
+impl Notes {
+    #[inline]
+    pub(super) fn mark(&self) -> PlanMark {
+        #[cfg(feature = "alloc")]
+        let (pieces, links) = self.linker.mark();
+        #[cfg(not(feature = "alloc"))]
+        let (pieces, links) = (0, 0);
+        PlanMark { foresights: self.foresights.len(), anchors: self.tail.anchors(), pieces, links }
+    }
 }
 
 impl Plan {
@@ -47,102 +57,38 @@ impl Plan {
     }
 
     #[inline(always)]
+    pub(super) fn existing(&self) -> Option<&Notes> {
+        #[cfg(feature = "alloc")]
+        return self.notes.as_deref();
+        #[cfg(not(feature = "alloc"))]
+        return self.notes.as_ref();
+    }
+
+    #[inline(always)]
     pub(super) fn is_empty(&self) -> bool {
         self.notes.is_none()
     }
 
     #[inline(always)]
-    pub(super) fn is_settled(&self) -> bool {
-        self.notes.as_ref().is_none_or(|notes| matches!(notes.pass, Pass::Settled | Pass::Final))
+    pub(super) fn mark(&self) -> PlanMark {
+        self.existing().map(Notes::mark).unwrap_or_default()
     }
 
-    #[cold]
-    pub(super) fn next_pass(&mut self) -> Result<()> {
-        const MOST_PASSES: u32 = 32;
-        let notes = self.notes();
-        notes.passes += 1;
-        notes.pass = if notes.pass == Pass::Doubted { Pass::Final } else { Pass::Settled };
-        if notes.passes < MOST_PASSES {
-            return Ok(());
-        }
-        Err(Error::new(ErrorKind::Ambiguous, 0)
-            .with_message("lengths, offsets or checksums depend on each other and never settle"))
+    /// Whether `count` bytes of padding are within the bound.
+    #[inline(always)]
+    pub(super) fn afford(&self, count: usize) -> Result<(), Full> {
+        const ALWAYS: usize = 4096;
+        let most = || self.existing().and_then(|notes| notes.most_fill);
+        if count > ALWAYS && most().is_some_and(|most| count > most) { Err(Full) } else { Ok(()) }
     }
 
     #[inline(always)]
-    pub(super) fn correction(&self, guess: usize) -> Option<u64> {
-        *self.notes.as_ref()?.corrections.items().get(guess)?
-    }
-
-    #[cold]
-    pub(super) fn correct(&mut self, guess: usize, value: u64) -> Result<(), Full> {
-        let notes = self.notes();
-        let missing = (guess + 1).saturating_sub(notes.corrections.items().len());
-        notes.corrections.extend(repeat_n(None, missing))?;
-        notes.corrections.items_mut()[guess] = Some(value);
-        notes.pass = Pass::Corrected;
-        Ok(())
-    }
-
-    /// Sets `error` aside until the guesses are known to be right.
-    #[cold]
-    pub(super) fn doubt(&mut self, error: Error) -> Result<()> {
-        let notes = self.notes();
-        match notes.pass {
-            Pass::Final => return Err(error),
-            Pass::Settled => notes.pass = Pass::Doubted,
-            Pass::Doubted | Pass::Corrected => {}
-        }
-        Ok(())
-    }
-
-    /// Puts `bytes`, `times` over, in front of the tail.
-    #[inline(never)]
-    pub(super) fn push_tail(&mut self, bytes: &[u8], times: usize) -> Result<(), Full> {
-        repeat_n(bytes, times)
-            .try_for_each(|bytes| self.notes().tail.extend(bytes.iter().rev().copied()))
-    }
-
-    /// The tail from `start` on, last byte first.
-    pub(super) fn tail(&mut self, start: usize) -> &[u8] {
-        &self.notes().tail.items()[start..]
-    }
-
-    /// Moves the tail from `start` on to the sink.
-    pub(super) fn flush_tail(&mut self, start: usize, sink: &mut impl Sink) -> Result<(), Full> {
-        let tail = &mut self.notes().tail;
-        let bytes = &mut tail.items_mut()[start..];
-        bytes.reverse();
-        sink.append(bytes)?;
-        tail.truncate(start);
-        Ok(())
-    }
-
-    /// Moves the sink's bytes from `start` on to the tail.
-    pub(super) fn move_to_tail(&mut self, start: usize, sink: &mut impl Sink) -> Result<(), Full> {
-        let len = sink.filled() - start;
-        match sink.contents() {
-            Some(contents) => self.push_tail(&contents[start..], 1)?,
-            None => self.push_tail(&[0], len)?,
-        }
-        sink.cut(start);
-        Ok(())
-    }
-
     pub(super) fn notes(&mut self) -> &mut Notes {
-        self.notes.get_or_insert_with(|| {
-            let notes = Notes {
-                corrections: Stack::new(None),
-                tail: Stack::new(0),
-                foresights: Foresights::default(),
-                #[cfg(feature = "alloc")]
-                targets: Vec::new(),
-                pass: Pass::Settled,
-                passes: 0,
-            };
-            #[cfg(feature = "alloc")]
-            let notes = Box::new(notes);
-            notes
-        })
+        #[cold]
+        #[inline(never)]
+        fn empty<N: Default>() -> N {
+            N::default()
+        }
+        self.notes.get_or_insert_with(empty)
     }
 }

@@ -1,57 +1,110 @@
-//! Plain numbers in a row, gathered so that the sink is checked for room only once.
+//! Numbers in a row, gathered so that the sink is checked for room only once.
 
 #![allow(missing_docs, reason = "public only to derived code")]
 
+use super::bits::or_bits;
 use super::{Sink, Writer};
+use crate::codec::width::check_fit;
 use crate::constant::Constant;
-use crate::{ByteOrder, Result, misuse};
+use crate::error::within;
+use crate::facts::{Facts, Traits};
+use crate::integer::Integer;
+use crate::order::Order;
+use crate::{BitOrder, ByteOrder, Result};
 
-/// Inlined, this is a few registers: its length is known at each step.
-pub struct Run {
-    bytes: [u8; Self::CAPACITY],
-    len: usize,
-    order: Option<ByteOrder>,
+/// `N` bytes that start as zeros. Places in them are in bits. Inlined, this is a few registers.
+pub struct WriteRun<const N: usize> {
+    bytes: [u8; N],
+    order: Order,
     backward: bool,
-    lacks_order: bool,
+    offset: u64,
 }
 
-impl Run {
-    /// The derive keeps a run, with a tag and a length, within this.
-    const CAPACITY: usize = 96;
+impl<const N: usize> WriteRun<N> {
+    #[inline(always)]
+    fn part(&mut self, at: u64, bytes: &[u8]) {
+        let start = (at / 8) as usize;
+        let start = if self.backward { N - start - bytes.len() } else { start };
+        self.bytes[start..][..bytes.len()].copy_from_slice(bytes);
+    }
+
+    /// A number or an array of bytes.
+    #[inline(always)]
+    pub fn plain(&mut self, at: u64, value: impl Constant) {
+        if let Some(bytes) = value.bytes(self.order.byte) {
+            self.part(at, bytes.as_ref());
+        }
+    }
+
+    /// An integer of `len` bytes.
+    #[inline(always)]
+    pub fn integer<T: Integer>(
+        &mut self,
+        name: &'static str,
+        at: u64,
+        value: T,
+        len: usize,
+    ) -> Result<()> {
+        self.check(name, at, value, 8 * len as u32)?;
+        match self.order.byte {
+            Some(ByteOrder::Big) => self.part(at, &(value.raw() as u64).to_be_bytes()[8 - len..]),
+            _ => self.part(at, &(value.raw() as u64).to_le_bytes()[..len]),
+        }
+        Ok(())
+    }
 
     #[inline(always)]
-    pub fn push(&mut self, number: impl Constant) {
-        let Some(bytes) = number.bytes(self.order) else {
-            self.lacks_order = true;
-            return;
-        };
-        let bytes = bytes.as_ref();
-        let start = if self.backward { Self::CAPACITY - self.len - bytes.len() } else { self.len };
-        self.bytes[start..start + bytes.len()].copy_from_slice(bytes);
-        self.len += bytes.len();
+    pub fn bits<T: Integer>(
+        &mut self,
+        name: &'static str,
+        at: u64,
+        value: T,
+        width: u32,
+    ) -> Result<()> {
+        self.check(name, at, value, width)?;
+        or_bits(
+            &mut self.bytes,
+            at as usize,
+            width,
+            value.raw(),
+            self.order.bit != Some(BitOrder::LsbFirst),
+        );
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn check<T: Integer>(&self, name: &'static str, at: u64, value: T, width: u32) -> Result<()> {
+        match check_fit::<T>(value.raw(), width, self.offset.wrapping_add(at / 8)) {
+            Ok(()) => Ok(()),
+            Err(error) => Err(within(error, name)),
+        }
     }
 }
 
 impl<S: Sink> Writer<'_, S> {
+    /// A run whose parts want these orders.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn start_run(&self) -> Run {
-        Run {
-            bytes: [0; Run::CAPACITY],
-            len: 0,
-            order: self.state.order.byte,
-            backward: self.state.backward,
-            lacks_order: false,
+    pub fn start_run<const N: usize>(&self, wants: Traits) -> Result<WriteRun<N>> {
+        let wants = Facts::NOTHING.with(wants);
+        if wants.has(Traits::WANTS_BYTE_ORDER) {
+            self.byte_order()?;
         }
+        if wants.has(Traits::WANTS_BIT_ORDER) {
+            self.bit_order()?;
+        }
+        let (order, backward) = (self.state.order, self.state.backward);
+        Ok(WriteRun { bytes: [0; N], order, backward, offset: self.here() })
     }
 
+    /// Writes a run, or all of it but the first `skipped` bytes.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn write_run(&mut self, run: &Run) -> Result<()> {
-        match (run.lacks_order, run.backward) {
-            (true, _) => Err(misuse::no_byte_order(self.offset())),
-            (false, true) => self.bytes(&run.bytes[Run::CAPACITY - run.len..]),
-            (false, false) => self.bytes(&run.bytes[..run.len]),
+    pub fn write_run<const N: usize>(&mut self, run: WriteRun<N>, skipped: usize) -> Result<()> {
+        match (skipped, run.backward) {
+            (0, _) => self.array(run.bytes),
+            (_, true) => self.bytes(&run.bytes[..N - skipped]),
+            (_, false) => self.bytes(&run.bytes[skipped..]),
         }
     }
 }

@@ -1,21 +1,31 @@
 //! Running part of a write as a region, in another direction or from another origin.
 
-#![allow(missing_docs, reason = "much of this is public only to derived code")]
-
 use core::mem::replace;
 
+use super::foresight::Closing;
+use super::place::{Asked, Origin};
+use super::plan::PlanMark;
 use super::{Sink, State, Writer};
 use crate::Result;
 use crate::order::Order;
 
-/// How the target of an offset is to be placed.
-#[derive(Clone, Copy, Debug)]
-pub struct Placement {
-    pub section: u8,
-    pub align: usize,
-    pub fill: u8,
-    /// It may share the bytes of an equal target.
-    pub shared: bool,
+/// A region that is being written, and what to go back to.
+pub(crate) struct Region {
+    start: usize,
+    tail: usize,
+    mark: PlanMark,
+    sealed_at: Option<usize>,
+    elastic: bool,
+    /// Set if it lies in the tail, and so cannot know its position.
+    carried: Option<Carried>,
+}
+
+struct Carried {
+    guess: usize,
+    position: u64,
+    bias: u64,
+    asked: Asked,
+    was_carried: bool,
 }
 
 impl<S: Sink> Writer<'_, S> {
@@ -51,29 +61,85 @@ impl<S: Sink> Writer<'_, S> {
     /// If the writer is inside a byte, or `write` fails.
     #[inline(always)]
     pub fn region(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<usize> {
-        self.require_boundary()?;
-        let (outer, start) = (self.state, self.sink.filled());
-        (self.state.backward, self.state.sealed_at) = (false, None);
+        let region = self.open_region()?;
         write(self)?;
-        self.close(outer.tail, outer.targets, outer.foresights, outer.origins + 1)?;
-        (self.state.backward, self.state.sealed_at) = (outer.backward, outer.sealed_at);
-        let len = self.sink.filled() - start;
-        if outer.backward {
-            self.state.tail += len;
-            let moved = self.plan.move_to_tail(start, self.sink);
-            self.room(moved)?;
+        self.end_contents(&region)?;
+        let len = self.close_region(&region)?;
+        self.leave_region(region).map(|()| len)
+    }
+
+    #[inline(always)]
+    pub(crate) fn open_region(&mut self) -> Result<Region> {
+        self.require_boundary()?;
+        let State { tail, sealed_at, elastic, bias, .. } = self.state;
+        let (start, mark) = (self.sink.filled(), self.plan.mark());
+        (self.state.sealed_at, self.state.elastic) = (None, false);
+        let mut carried = None;
+        if self.state.backward {
+            let (guess, position) = self.next_guess();
+            let (position, asked) = (position.unwrap_or(0), self.state.asked.get());
+            let was_carried = replace(&mut self.state.carried, true);
+            carried = Some(Carried { guess, position, bias, asked, was_carried });
+            self.state.bias =
+                self.state.origin.offset.wrapping_add(position).wrapping_sub(start as u64);
+            (self.state.backward, self.state.unsure) = (false, self.state.unsure + 1);
         }
-        Ok(len)
+        Ok(Region { start, tail, mark, sealed_at, elastic, carried })
+    }
+
+    /// Places the region's own targets, and returns how many bytes it takes without padding.
+    #[inline(always)]
+    pub(crate) fn end_contents(&mut self, region: &Region) -> Result<usize> {
+        self.place_targets(region.mark, self.state.origin.depth + 1)?;
+        Ok(self.total() - region.tail - region.start)
+    }
+
+    /// Fills the region with `count` more bytes.
+    #[inline(always)]
+    pub(crate) fn pad(&mut self, fill: u8, count: usize) -> Result<()> {
+        if count <= self.state.slack && self.state.sealed_at == Some(self.total()) {
+            self.state.sealed_at = None;
+        }
+        self.fill(fill, count)
+    }
+
+    /// Checks all that depends on where the region ends, and returns its length.
+    #[inline(always)]
+    pub(crate) fn close_region(&mut self, region: &Region) -> Result<usize> {
+        let closing = if region.carried.is_some() { Closing::Output } else { Closing::Region };
+        self.check_seal()?;
+        self.close(region.tail, region.mark, closing)?;
+        (self.state.sealed_at, self.state.elastic) = (region.sealed_at, region.elastic);
+        self.state.slack = 0;
+        if let Some(carried) = &region.carried {
+            (self.state.backward, self.state.bias) = (true, carried.bias);
+            (self.state.carried, self.state.unsure) = (carried.was_carried, self.state.unsure - 1);
+        }
+        Ok(self.sink.filled() - region.start)
+    }
+
+    /// Moves a closed region to the tail, if that is where it belongs.
+    #[inline(always)]
+    pub(crate) fn leave_region(&mut self, region: Region) -> Result<()> {
+        let Some(Carried { guess, position, asked, .. }) = region.carried else { return Ok(()) };
+        self.state.tail += self.sink.filled() - region.start;
+        let moved = self.plan.notes().tail.take_from(self.sink, region.start);
+        self.room(moved)?;
+        if self.state.asked.get() == asked { Ok(()) } else { self.anchor(guess, position) }
     }
 
     /// Runs `write` with offsets and alignment counted from here.
     #[doc(hidden)]
     #[inline(always)]
     pub fn with_origin(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        let State { origin, origins, .. } = self.state;
-        (self.state.origin, self.state.origins) = (self.offset(), origins + 1);
+        let State { origin, unsure, carried, level, .. } = self.state;
+        let (index, depth, asked) = (self.sink.filled(), origin.depth + 1, self.state.asked.get());
+        self.state.origin = Origin { offset: self.here(), index, level, depth };
+        (self.state.unsure, self.state.carried, self.state.elastic) = (0, false, false);
         write(self)?;
-        (self.state.origin, self.state.origins) = (origin, origins);
+        (self.state.origin, self.state.unsure, self.state.carried) = (origin, unsure, carried);
+        // Distances from the inner origin hold wherever that comes to lie.
+        self.state.asked.set(Asked { position: asked.position, ..self.state.asked.get() });
         Ok(())
     }
 
@@ -95,56 +161,72 @@ impl<S: Sink> Writer<'_, S> {
     /// Notes that the reader will go on to the end of the region, so nothing may follow.
     #[inline(always)]
     pub(crate) fn seal(&mut self) {
-        let end = self.bytes_touched();
+        let end = self.total();
         self.state.sealed_at.get_or_insert(end);
+        self.state.elastic = false;
     }
 
-    /// Whether a reader that stood where [`total`](Self::total) was `total` might find `bytes` next.
+    /// Notes that the reader will go on until at most `slack` bytes of padding are left.
     #[inline(always)]
-    pub(crate) fn might_start_with(&mut self, total: u64, bytes: &[u8]) -> bool {
-        let len = (self.total() - total) as usize;
-        if self.state.backward {
-            let reversed = self.plan.tail(self.state.tail.saturating_sub(len));
-            return self.sink.contents().is_some()
-                && reversed.iter().zip(bytes.iter().rev()).all(|(a, b)| a == b);
+    pub(crate) fn seal_before_padding(&mut self, slack: usize) {
+        self.state.slack = if self.is_sealed() { 0 } else { slack };
+        self.seal();
+    }
+
+    /// Runs `write`, whose end is stated in another way than by a region.
+    #[inline(always)]
+    pub(crate) fn unsealed(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let State { sealed_at, elastic, .. } = self.state;
+        write(self)?;
+        (self.state.sealed_at, self.state.elastic) = (sealed_at, elastic);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_sealed(&self) -> bool {
+        self.state.sealed_at.is_some()
+    }
+
+    #[inline(always)]
+    pub(super) fn check_seal(&mut self) -> Result<()> {
+        if self.state.sealed_at.is_some_and(|end| end != self.total()) {
+            self.object(self.ambiguous(super::foresight::FOLLOWS_THE_END))?;
         }
-        let written = self.written_since(self.offset().saturating_sub(len as u64));
-        written.is_some_and(|written| written.starts_with(bytes) || bytes.starts_with(written))
+        Ok(())
     }
 
     #[inline(always)]
     pub(super) fn finish(&mut self) -> Result<()> {
-        self.close(0, 0, 0, 0)
+        self.place_targets(PlanMark::default(), 0)?;
+        self.check_seal()?;
+        self.close(0, PlanMark::default(), Closing::Output)
     }
 
-    /// Ends a region, before which the plan held so much tail, and so many targets and foresights. It
-    /// takes only the targets that have at least `origins` origins around them.
+    /// Writes all of the tail but the first `kept` bytes, and checks what was foreseen since `mark`.
     #[inline(always)]
-    pub(super) fn close(
-        &mut self,
-        tail: usize,
-        targets: usize,
-        foresights: usize,
-        origins: u32,
-    ) -> Result<()> {
-        self.flush_partial()?;
-        #[cfg(feature = "alloc")]
-        if self.state.targets > targets {
-            let mut copy =
-                Writer { sink: &mut *self.sink, plan: &mut *self.plan, state: self.state };
-            copy.place_targets(targets, origins)?;
-            self.state = copy.state;
+    pub(super) fn close(&mut self, kept: usize, mark: PlanMark, closing: Closing) -> Result<()> {
+        #[inline(never)]
+        fn close(
+            writer: &mut Writer<'_, impl Sink>,
+            kept: usize,
+            mark: PlanMark,
+            closing: Closing,
+        ) -> Result<()> {
+            writer.check_tail_foresights(mark.foresights)?;
+            let end = writer.here().wrapping_add(writer.state.tail as u64);
+            let notes = writer.plan.notes();
+            let settled = notes.tail.settle(mark.anchors, end, &mut notes.passes);
+            let flushed = settled.and_then(|()| notes.tail.flush(kept, writer.sink));
+            writer.room(flushed)?;
+            writer.state.tail = kept;
+            writer.check_foresights(mark, closing)
         }
-        #[cfg(not(feature = "alloc"))]
-        let _ = (targets, origins);
-        if self.state.sealed_at.is_some_and(|end| end != self.total()) {
-            self.object(self.ambiguous("bytes follow a field that reads to the end"))?;
+        let waiting = self.plan.mark();
+        if self.state.tail == kept
+            && (waiting.foresights, waiting.anchors) == (mark.foresights, mark.anchors)
+        {
+            return Ok(());
         }
-        if self.state.tail > tail {
-            self.state.tail = tail;
-            let flushed = self.plan.flush_tail(tail, self.sink);
-            self.room(flushed)?;
-        }
-        if self.state.foresights > foresights { self.check_foresight(foresights) } else { Ok(()) }
+        self.apart(|writer| close(writer, kept, mark, closing))
     }
 }

@@ -4,6 +4,7 @@
 use alloc::vec::Vec;
 
 use crate::stack::Full;
+use crate::{Error, ErrorKind};
 
 /// Where a [`Writer`](crate::Writer) puts its bytes: a `Vec<u8>`, a caller's slice or a counter.
 ///
@@ -17,6 +18,31 @@ pub trait Sealed {
     fn cut(&mut self, len: usize);
     /// What has been written, if it is kept.
     fn contents(&mut self) -> Option<&mut [u8]>;
+
+    /// Appends all of `chunks` or none.
+    fn append_chunks<const N: usize>(
+        &mut self,
+        chunks: impl ExactSizeIterator<Item = [u8; N]>,
+    ) -> Result<(), Full>;
+
+    /// From now on, counts what does not fit: the next pass may be shorter.
+    #[inline(always)]
+    fn tolerate_overflow(&mut self) {}
+
+    #[inline(always)]
+    fn has_overflowed(&self) -> bool {
+        false
+    }
+
+    /// Hears that the length of the output depends on [`contents`](Self::contents) that it lacks.
+    #[inline(always)]
+    fn miss_contents(&mut self) {}
+
+    #[cold]
+    #[inline(never)]
+    fn full(offset: u64) -> Error {
+        Error::new(ErrorKind::BufferFull, offset)
+    }
 
     /// Appends the first `len` bytes of `word`.
     #[inline(always)]
@@ -59,6 +85,22 @@ impl Sealed for Vec<u8> {
         Some(self)
     }
 
+    #[inline(always)]
+    fn append_chunks<const N: usize>(
+        &mut self,
+        chunks: impl ExactSizeIterator<Item = [u8; N]>,
+    ) -> Result<(), Full> {
+        make_room(self, chunks.len().saturating_mul(N))?;
+        self.extend(chunks.flatten());
+        Ok(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn full(offset: u64) -> Error {
+        Error::new(ErrorKind::BufferFull, offset).with_message("there is no memory for the output")
+    }
+
     // A whole word is one store; a part of it would be a call.
     #[inline(always)]
     fn append_part(&mut self, word: [u8; 8], len: usize) -> Result<(), Full> {
@@ -83,19 +125,23 @@ fn make_room(bytes: &mut Vec<u8>, more: usize) -> Result<(), Full> {
     }
     if more > bytes.capacity() - bytes.len() {
         *bytes = grown(core::mem::take(bytes), more);
+        if more > bytes.capacity() - bytes.len() {
+            return Err(Full);
+        }
     }
-    if more > bytes.capacity() - bytes.len() { Err(Full) } else { Ok(()) }
+    Ok(())
 }
 
 pub(crate) struct Slice<'s> {
     buffer: &'s mut [u8],
     filled: usize,
+    tolerant: bool,
 }
 
 impl<'s> Slice<'s> {
     #[inline(always)]
     pub(crate) fn new(buffer: &'s mut [u8]) -> Self {
-        Self { buffer, filled: 0 }
+        Self { buffer, filled: 0, tolerant: false }
     }
 
     #[inline(always)]
@@ -103,12 +149,16 @@ impl<'s> Slice<'s> {
         self.filled
     }
 
+    /// Runs `store` on the next `len` bytes.
     #[inline(always)]
-    fn claim(&mut self, len: usize) -> Result<&mut [u8], Full> {
-        let claimed =
-            self.buffer.get_mut(self.filled..).and_then(|free| free.get_mut(..len)).ok_or(Full)?;
+    fn claim(&mut self, len: usize, store: impl FnOnce(&mut [u8])) -> Result<(), Full> {
+        match self.buffer.get_mut(self.filled..).and_then(|free| free.get_mut(..len)) {
+            Some(claimed) => store(claimed),
+            None if self.tolerant && len <= isize::MAX as usize - self.filled => {}
+            None => return Err(Full),
+        }
         self.filled += len;
-        Ok(claimed)
+        Ok(())
     }
 }
 
@@ -122,12 +172,30 @@ impl Sealed for Slice<'_> {
 
     #[inline(always)]
     fn append(&mut self, bytes: &[u8]) -> Result<(), Full> {
-        self.claim(bytes.len()).map(|claimed| claimed.copy_from_slice(bytes))
+        self.claim(
+            bytes.len(),
+            #[inline(always)]
+            |claimed| claimed.copy_from_slice(bytes),
+        )
     }
 
     #[inline(always)]
     fn repeat(&mut self, byte: u8, count: usize) -> Result<(), Full> {
-        self.claim(count).map(|claimed| claimed.fill(byte))
+        self.claim(count, |claimed| claimed.fill(byte))
+    }
+
+    #[inline(always)]
+    fn append_chunks<const N: usize>(
+        &mut self,
+        chunks: impl ExactSizeIterator<Item = [u8; N]>,
+    ) -> Result<(), Full> {
+        self.claim(
+            chunks.len().saturating_mul(N),
+            #[inline(always)]
+            |claimed| {
+                claimed.as_chunks_mut().0.iter_mut().zip(chunks).for_each(|(to, from)| *to = from)
+            },
+        )
     }
 
     #[inline(always)]
@@ -139,16 +207,31 @@ impl Sealed for Slice<'_> {
     fn contents(&mut self) -> Option<&mut [u8]> {
         self.buffer.get_mut(..self.filled)
     }
+
+    #[inline(always)]
+    fn tolerate_overflow(&mut self) {
+        self.tolerant = true;
+    }
+
+    #[inline(always)]
+    fn has_overflowed(&self) -> bool {
+        self.tolerant && self.filled > self.buffer.len()
+    }
 }
 
-pub(crate) struct Counter(pub(crate) usize);
+#[derive(Default)]
+pub(crate) struct Counter {
+    pub(crate) len: usize,
+    /// Whether `len` may be wrong for lack of the bytes.
+    pub(crate) misses_contents: bool,
+}
 
 impl Sink for Counter {}
 
 impl Sealed for Counter {
     #[inline(always)]
     fn filled(&self) -> usize {
-        self.0
+        self.len
     }
 
     #[inline(always)]
@@ -158,17 +241,32 @@ impl Sealed for Counter {
 
     #[inline(always)]
     fn repeat(&mut self, _: u8, count: usize) -> Result<(), Full> {
-        self.0 = self.0.checked_add(count).ok_or(Full)?;
+        // No other sink can hold more, and sums of places then cannot overflow.
+        self.len =
+            self.len.checked_add(count).filter(|len| *len <= isize::MAX as usize).ok_or(Full)?;
         Ok(())
     }
 
     #[inline(always)]
+    fn append_chunks<const N: usize>(
+        &mut self,
+        chunks: impl ExactSizeIterator<Item = [u8; N]>,
+    ) -> Result<(), Full> {
+        self.repeat(0, chunks.len().saturating_mul(N))
+    }
+
+    #[inline(always)]
     fn cut(&mut self, len: usize) {
-        self.0 = len;
+        self.len = len;
     }
 
     #[inline(always)]
     fn contents(&mut self) -> Option<&mut [u8]> {
         None
+    }
+
+    #[inline(always)]
+    fn miss_contents(&mut self) {
+        self.misses_contents = true;
     }
 }

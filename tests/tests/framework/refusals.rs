@@ -43,7 +43,7 @@ refused! {
     a_terminator_that_would_start_early: Ambiguous, (#[format(terminator = b"--")] String), ("a-".into());
     a_terminator_among_items: Ambiguous, (#[format(terminator = 0)] Vec<u16>), (vec![1, 0, 2]);
     a_list_without_its_last_item: Ambiguous, (#[format(until = |item| *item == 9)] Vec<u8>), (vec![1]);
-    bytes_after_the_rest: Ambiguous, (#[format(rest)] Vec<u8>, u8), (vec![1], 2);
+    bytes_after_the_rest: Ambiguous, (#[format(rest)] Vec<u8>, #[format(rest)] Vec<u8>), (vec![1], vec![2]);
     a_later_option_without_the_earlier: Ambiguous, (#[format(rest)] Option<u8>, #[format(rest)] Option<u8>), (None, Some(1));
     padding_that_would_read_as_an_item: Ambiguous, (#[format(rest, bits = 4)] Vec<u8>), (vec![1, 2, 3]);
     a_marker_after_an_absent_field: Ambiguous, (#[format(marker = b'#')] Option<u8>, u8), (None, b'#');

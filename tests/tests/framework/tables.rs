@@ -41,7 +41,7 @@ fn a_stored_directory_follows_its_items() {
     pack.parts[0].push(3);
     assert_eq!(pack.encode().unwrap(), [2, 5, 7, 4, 6, 11, 2, 0, 1, 0, 3, 0, 2]);
     pack.parts.push(vec![]);
-    assert_eq!(fault(pack.encode()).2, "parts[2]");
+    assert_eq!(fault(pack.encode()).2, "parts");
 }
 
 #[test]

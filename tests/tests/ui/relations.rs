@@ -1,4 +1,4 @@
-use formats::Decode;
+use formats::{Decode, Encode};
 
 #[derive(Decode)]
 struct Later {
@@ -9,7 +9,7 @@ struct Later {
     more: Vec<u8>,
 }
 
-#[derive(Decode)]
+#[derive(Encode)]
 struct Unused {
     #[format(wire(size: u8))]
     data: u8,

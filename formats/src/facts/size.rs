@@ -34,7 +34,7 @@ impl Size {
         let mut total = 0;
         while let [first, rest @ ..] = parts {
             let Self::Bits(bits) = first else { return Self::Variable };
-            total += *bits;
+            total = bits.saturating_add(total);
             parts = rest;
         }
         Self::Bits(total)
@@ -56,7 +56,7 @@ impl Size {
     /// The size of `count` such values.
     pub const fn times(self, count: usize) -> Self {
         match self {
-            Self::Bits(bits) => Self::Bits(bits * count as u64),
+            Self::Bits(bits) => Self::Bits(bits.saturating_mul(count as u64)),
             Self::Variable => Self::Variable,
         }
     }

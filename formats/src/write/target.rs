@@ -1,0 +1,232 @@
+//! Writing the target of an offset aside, and the offset once its place is known.
+
+#![allow(missing_docs, reason = "much of this is public only to derived code")]
+
+use super::plan::PlanMark;
+use super::{Sink, Spot, Writer};
+use crate::Result;
+use crate::codec::WriteField;
+use crate::facts::Facts;
+use crate::formula::term::Line;
+
+/// How the target of an offset is to be placed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Placement {
+    pub section: u8,
+    pub align: usize,
+    pub fill: u8,
+    /// It may share the bytes of an equal target.
+    pub shared: bool,
+}
+
+/// A target that has been written.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Target {
+    pub(super) piece: usize,
+    /// How far into that piece it starts.
+    pub(super) skip: usize,
+    /// Its distance from the origin, as far as earlier passes tell.
+    pub(super) forecast: u64,
+}
+
+/// A turn in the order of targets, taken before the target is written.
+#[derive(Clone, Copy)]
+pub struct Ticket(pub(super) Option<usize>);
+
+impl Ticket {
+    /// The next turn at the time of writing.
+    pub const NONE: Self = Self(None);
+
+    #[inline(always)]
+    pub fn nth(self, index: usize) -> Self {
+        Self(self.0.map(|first| first + index))
+    }
+}
+
+impl<S: Sink> Writer<'_, S> {
+    /// The position of `target`, for when the linker cannot fill it in. This takes another pass.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn position_of(&mut self, target: Target) -> u64 {
+        self.go_blind();
+        target.forecast
+    }
+}
+
+#[cfg(feature = "alloc")]
+impl<S: Sink> Writer<'_, S> {
+    /// Takes `count` turns.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn tickets(&mut self, count: usize) -> Ticket {
+        Ticket((count > 0).then(|| self.plan.notes().linker.take_turns(count)))
+    }
+
+    /// Writes `value` aside, to go at the position `fixed` or else wherever there is room.
+    #[inline(always)]
+    pub(crate) fn target<T: ?Sized>(
+        &mut self,
+        placement: Placement,
+        ticket: Ticket,
+        fixed: Option<u64>,
+        codec: &mut impl WriteField<T>,
+        value: &T,
+    ) -> Result<Target> {
+        use super::State;
+        use super::link::Request;
+
+        let State { origin, level, tail, .. } = self.state;
+        let notes = self.plan.notes();
+        let (mark, first_pass) = (notes.mark(), notes.passes.is_first());
+        let request = Request { placement, origin, level, fixed, first_pass };
+        let (opened, mut bytes) = notes.linker.open(ticket, &request);
+        let state = State {
+            bias: origin.offset.wrapping_add(opened.forecast).wrapping_sub(bytes.len() as u64),
+            level: level + 1,
+            sealed_at: None,
+            unsure: fixed.is_none().into(),
+            ragged: 0,
+            elastic: fixed.is_none(),
+            carried: false,
+            partial: 0,
+            bit: 0,
+            backward: false,
+            ..self.state.clone()
+        };
+        let mut aside = Writer { sink: &mut bytes, plan: &mut *self.plan, state };
+        let written = codec.write(value, &mut aside).and_then(
+            #[inline(always)]
+            |()| aside.end_target(tail, mark),
+        );
+        let (end, asked) = (aside.here(), aside.state.asked.get());
+        let knows_its_place = fixed.is_none() && asked != self.state.asked.get();
+        // Where the target lies does not depend on where its offset does.
+        aside.state.asked = self.state.asked.clone();
+        self.state.learn(&aside.state);
+        let notes = self.plan.notes();
+        let open_ended = match written {
+            Ok(open_ended) => open_ended,
+            Err(error) => {
+                notes.linker.abandon(level, bytes);
+                return Err(if first_pass && fixed.is_none() {
+                    error.with_offset(self.here())
+                } else {
+                    error
+                });
+            }
+        };
+        let foresights = notes.foresights.since(mark.foresights);
+        let ending = super::link::Ending { mark, end, open_ended, knows_its_place };
+        let target = notes.linker.close(&request, opened, bytes, ending, foresights);
+        if knows_its_place || !first_pass {
+            self.go_blind();
+        }
+        Ok(target)
+    }
+
+    /// Returns whether the reader will go on from this target to the end of the input.
+    #[inline(always)]
+    fn end_target(&mut self, tail: usize, mark: PlanMark) -> Result<bool> {
+        self.place_targets(mark, self.state.origin.depth + 1)?;
+        self.check_seal()?;
+        let open_ended = self.is_sealed() || self.state.tail > tail;
+        self.close(tail, mark, super::foresight::Closing::Target)?;
+        if open_ended {
+            self.apart(|writer| writer.expect_end())?;
+        }
+        Ok(open_ended)
+    }
+
+    /// Has the linker fill in the number at `spot`, so that `line` of it is the position of `target`.
+    /// Returns `false` if it cannot.
+    #[inline(always)]
+    pub(crate) fn link(
+        &mut self,
+        spot: Spot,
+        number: Facts,
+        line: Line,
+        nonzero: bool,
+        target: Target,
+    ) -> bool {
+        let form = number.form(spot.order).filter(|form| form.bits <= 64);
+        let in_step = |form: &crate::facts::Form| {
+            spot.bit == 0
+                || matches!(number.kind, crate::facts::Kind::BitField { .. }) && form.bits > 0
+        };
+        let movable = spot.backward || self.state.carried;
+        let Some(form) = form.filter(in_step).filter(|_| !movable && self.is_first_pass()) else {
+            return false;
+        };
+        let at = spot.index as u64 * 8 + u64::from(spot.bit);
+        let recipe = super::link::Recipe {
+            piece: target.piece,
+            level: self.state.level,
+            form,
+            line,
+            nonzero,
+        };
+        self.plan.notes().linker.link(at, target.skip, recipe);
+        true
+    }
+
+    /// Leaves alignment to the linker, if this is a target that can still take it.
+    #[inline(always)]
+    pub(super) fn leave_gap(&mut self, align: usize, fill: u8) -> Result<bool> {
+        if self.state.elastic {
+            let position = self.here().wrapping_sub(self.state.origin.offset);
+            self.state.bias =
+                self.state.bias.wrapping_add(crate::order::gap(position, align) as u64);
+            self.plan.notes().linker.leave_gap(
+                self.state.level - 1,
+                self.sink.filled(),
+                align,
+                fill,
+            );
+        }
+        Ok(self.state.elastic)
+    }
+
+    /// Ends the current byte, and places the targets since `mark` that have `depth` origins or more
+    /// around them.
+    #[inline(always)]
+    pub(super) fn place_targets(&mut self, mark: PlanMark, depth: u32) -> Result<()> {
+        self.flush_partial()?;
+        if self.plan.mark().pieces == mark.pieces {
+            return Ok(());
+        }
+        self.apart(|writer| writer.place_pieces(mark, depth))
+    }
+}
+
+#[cfg(not(feature = "alloc"))]
+impl<S: Sink> Writer<'_, S> {
+    #[doc(hidden)]
+    pub fn tickets(&mut self, _: usize) -> Ticket {
+        Ticket::NONE
+    }
+
+    pub(crate) fn target<T: ?Sized>(
+        &mut self,
+        _: Placement,
+        _: Ticket,
+        _: Option<u64>,
+        _: &mut impl WriteField<T>,
+        _: &T,
+    ) -> Result<Target> {
+        Err(crate::misuse::error("writing offsets needs the `alloc` feature", self.here()))
+    }
+
+    pub(crate) fn link(&mut self, _: Spot, _: Facts, _: Line, _: bool, _: Target) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    pub(super) fn leave_gap(&mut self, _: usize, _: u8) -> Result<bool> {
+        Ok(false)
+    }
+
+    #[inline(always)]
+    pub(super) fn place_targets(&mut self, _: PlanMark, _: u32) -> Result<()> {
+        self.flush_partial()
+    }
+}
