@@ -45,7 +45,7 @@ pub trait Decode<'a, C = ()>: Sized {
     ///
     /// # Errors
     /// If the bytes are not such a value, or some are left over.
-    #[inline]
+    #[inline(always)]
     fn decode(bytes: &'a [u8]) -> Result<Self>
     where
         C: NoContext,
@@ -58,7 +58,7 @@ pub trait Decode<'a, C = ()>: Sized {
     /// # Errors
     /// If the bytes are not such a value. [`Error::needed`](crate::Error::needed) tells whether
     /// more of them might help.
-    #[inline]
+    #[inline(always)]
     fn decode_prefix(bytes: &'a [u8]) -> Result<(Self, &'a [u8])>
     where
         C: NoContext,
@@ -79,23 +79,34 @@ pub trait Decode<'a, C = ()>: Sized {
     ///
     /// # Errors
     /// As for `decode`.
-    #[inline]
-    fn decode_with(bytes: &'a [u8], mut context: C) -> Result<Self> {
-        let mut reader = Reader::new(bytes);
-        let value = Self::read(&mut reader, &mut context)?;
-        reader.finish()?;
-        Ok(value)
+    #[inline(always)]
+    fn decode_with(bytes: &'a [u8], context: C) -> Result<Self> {
+        if const { Self::READS.is_self_contained() }
+            && Some(bytes.len()) == const { Self::READS.plain_size() }
+        {
+            return Ok(Self::load_plain(bytes, Order::default()));
+        }
+        if const { Self::READS.is_self_contained() } {
+            return Err(misfit::<Self, C>(bytes, context));
+        }
+        if const { Self::READS.is_light() } {
+            whole(bytes, context)
+        } else {
+            called(bytes, context, whole)
+        }
     }
 
     /// [`decode_prefix`](Self::decode_prefix) with a context.
     ///
     /// # Errors
     /// As for `decode_prefix`.
-    #[inline]
-    fn decode_prefix_with(bytes: &'a [u8], mut context: C) -> Result<(Self, &'a [u8])> {
-        let mut reader = Reader::new(bytes);
-        let value = Self::read(&mut reader, &mut context)?;
-        Ok((value, reader.remainder()))
+    #[inline(always)]
+    fn decode_prefix_with(bytes: &'a [u8], context: C) -> Result<(Self, &'a [u8])> {
+        if const { Self::READS.is_light() } {
+            prefix(bytes, context)
+        } else {
+            called(bytes, context, prefix)
+        }
     }
 
     /// [`decode_each`](Self::decode_each) with a context, which the values share.
@@ -145,6 +156,34 @@ pub trait Decode<'a, C = ()>: Sized {
         reader.allocate(size_of::<Self>())?;
         Self::read(reader, context).map(alloc::boxed::Box::new)
     }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn whole<'a, T: Decode<'a, C>, C>(bytes: &'a [u8], mut context: C) -> Result<T> {
+    let mut reader = Reader::new(bytes);
+    let value = T::read(&mut reader, &mut context)?;
+    reader.finish()?;
+    Ok(value)
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn prefix<'a, T: Decode<'a, C>, C>(bytes: &'a [u8], mut context: C) -> Result<(T, &'a [u8])> {
+    let mut reader = Reader::new(bytes);
+    let value = T::read(&mut reader, &mut context)?;
+    Ok((value, reader.remainder()))
+}
+
+/// A light type is read where it is asked for, however often. For others the compiler decides.
+#[inline]
+fn called<'a, T, C>(bytes: &'a [u8], context: C, read: impl FnOnce(&'a [u8], C) -> T) -> T {
+    read(bytes, context)
+}
+
+/// Why bytes of another length are not a plain `T`.
+#[cold]
+#[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
+fn misfit<'a, T: Decode<'a, C>, C>(bytes: &'a [u8], context: C) -> crate::Error {
+    whole::<T, C>(bytes, context).err().unwrap_or_else(|| unreachable!("a plain type has one size"))
 }
 
 /// The context `()`, of types that need none.

@@ -113,7 +113,7 @@ impl Limit {
     }
 
     #[cold]
-    #[inline(never)]
+    #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
     fn exceeded(self, found: u64, most: u64, offset: u64) -> Error {
         Error::new(ErrorKind::Limit(self), offset)
             .with_expected(crate::Datum::AtMost(most))

@@ -120,7 +120,7 @@ impl<'v, T: ?Sized> ViewOfAny<'v, T> for View<'v, T> {
 
 /// A failed check of the field `name`, or with an empty name of the whole type.
 #[cold]
-#[inline(never)]
+#[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
 pub fn failure(
     kind: ErrorKind,
     offset: u64,
@@ -135,7 +135,7 @@ pub fn failure(
 }
 
 #[cold]
-#[inline(never)]
+#[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
 pub fn other_variant(offset: u64, tag: Option<Datum>) -> Error {
     failure(ErrorKind::Ambiguous, offset, "", None, tag)
         .with_message("the tag or the context would not choose this variant")

@@ -20,6 +20,7 @@ pub struct Covered {
 }
 
 #[cold]
+#[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
 fn too_long(offset: u64) -> Error {
     misuse::error("a checksum over this many scattered bytes needs the `alloc` feature", offset)
 }

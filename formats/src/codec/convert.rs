@@ -161,6 +161,7 @@ impl<T> Outcome<T> for Unguarded<T> {
 const FAILED: &str = "the value cannot be converted";
 
 #[cold]
+#[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
 #[cfg_attr(
     not(feature = "alloc"),
     expect(unused_variables, reason = "there is nowhere to keep the text")

@@ -106,17 +106,25 @@ pub trait ReadField<'a, T> {
         self.read(reader)
     }
 
-    /// The width of a value, if any bits of that width are one that `load_all` gives.
+    /// The width of a value, if any bits of that width are one that `load` gives.
     #[doc(hidden)]
     #[inline(always)]
     fn plain_bits(&self) -> Option<usize> {
         None
     }
 
-    /// The `count` values that `bytes` hold.
+    /// The value at `index` of those that `bytes` hold.
     #[doc(hidden)]
-    fn load_all(&self, _bytes: &'a [u8], _count: usize, _: Order) -> impl Iterator<Item = T> {
-        core::iter::empty()
+    fn load(&self, _bytes: &'a [u8], _index: usize, _: Order) -> T {
+        unreachable!("only plain values are loaded")
+    }
+
+    /// The `count` values that `bytes` hold.
+    #[cfg(feature = "alloc")]
+    #[doc(hidden)]
+    #[inline(always)]
+    fn load_all(&self, bytes: &'a [u8], count: usize, order: Order) -> alloc::vec::Vec<T> {
+        (0..count).map(|index| self.load(bytes, index, order)).collect()
     }
 }
 

@@ -78,6 +78,7 @@ pub fn is_same<T: PartialEq + ?Sized>(one: &T, other: &T) -> bool {
 }
 
 #[cold]
+#[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
 fn disagreement(expected: &'static str, offset: u64) -> Error {
     Error::new(ErrorKind::Mismatch, offset)
         .with_message("the value disagrees with its `when`")

@@ -2,6 +2,9 @@
 
 #![allow(missing_docs, reason = "much of this is public only to derived code")]
 
+#[cfg(feature = "alloc")]
+use alloc::vec::Vec;
+
 use super::relation::Stated;
 use super::{ReadField, WriteField};
 use crate::facts::{Facts, Kind, Measure, Traits};
@@ -46,9 +49,15 @@ macro_rules! plain {
             }
 
             #[inline(always)]
-            fn load_all(&self, bytes: &'a [u8], _: usize, order: Order) -> impl Iterator<Item = T> {
-                let size = const { T::READS.plain_size() }.unwrap_or(1);
-                bytes.chunks_exact(size).map(#[inline(always)] move |item| T::load_plain(item, order))
+            fn load(&self, bytes: &'a [u8], index: usize, order: Order) -> T {
+                let size = const { T::READS.least as usize / 8 };
+                T::load_plain(&bytes[index * size..][..size], order)
+            }
+
+            #[cfg(feature = "alloc")]
+            #[inline(always)]
+            fn load_all(&self, bytes: &'a [u8], _: usize, order: Order) -> Vec<T> {
+                load_all::<T, C>(bytes, order)
             }
         }
 
@@ -99,6 +108,24 @@ macro_rules! plain {
 plain! {
     Plain<C>: |codec| &mut codec.0;
     Shared<'_, C>: |codec| &mut *codec.0;
+}
+
+/// The loop is a function of its own, which can take several items at a time only if their size is
+/// part of its type.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+fn load_all<'a, T: Decode<'a, C>, C>(bytes: &'a [u8], order: Order) -> Vec<T> {
+    macro_rules! sizes {
+        ($($size:literal)*) => {
+            $(if const { T::READS.least == 8 * $size } {
+                bytes.as_chunks::<$size>().0.iter().map(move |item| T::load_plain(item, order)).collect()
+            } else)* {
+                let size = const { T::READS.plain_size() }.unwrap_or(1);
+                bytes.chunks_exact(size).map(move |item| T::load_plain(&item[..T::READS.least as usize / 8], order)).collect()
+            }
+        };
+    }
+    sizes!(1 2 3 4 6 8 12 16)
 }
 
 #[inline]

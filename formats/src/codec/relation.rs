@@ -44,7 +44,7 @@ impl Stated<u64> for Amount {
 }
 
 #[cold]
-#[inline(never)]
+#[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
 fn wrong_len(stated: Amount, actual: u64, offset: u64) -> Error {
     let error = Error::new(ErrorKind::Mismatch, offset).with_expected(stated).with_found(actual);
     error.with_message("the length or offset is not the stated one")
@@ -174,7 +174,7 @@ impl<S: Sink> Writer<'_, S> {
         wanted: u64,
     ) -> Result<Option<N>> {
         #[cold]
-        #[inline(never)]
+        #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
         fn unfit(name: &'static str, solution: Amount, offset: u64) -> Error {
             Error::new(ErrorKind::OutOfRange, offset).with_found(solution).within(name)
         }

@@ -25,7 +25,13 @@ impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for Ordered<C> {
     }
 
     #[inline(always)]
-    fn load_all(&self, bytes: &'a [u8], count: usize, outer: Order) -> impl Iterator<Item = T> {
+    fn load(&self, bytes: &'a [u8], index: usize, outer: Order) -> T {
+        self.1.load(bytes, index, self.0.or(outer))
+    }
+
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn load_all(&self, bytes: &'a [u8], count: usize, outer: Order) -> alloc::vec::Vec<T> {
         self.1.load_all(bytes, count, self.0.or(outer))
     }
 

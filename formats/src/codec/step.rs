@@ -65,7 +65,7 @@ impl<'a, K: Constant> ReadField<'a, ()> for Magic<K> {
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<()> {
         #[cold]
-        #[inline(never)]
+        #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
         fn wrong(expected: &[u8], found: &[u8], offset: u64) -> Error {
             Error::new(ErrorKind::Magic, offset).with_expected(expected).with_found(found)
         }

@@ -2,6 +2,9 @@
 
 #![allow(missing_docs, reason = "much of this is public only to derived code")]
 
+#[cfg(feature = "alloc")]
+use alloc::vec::Vec;
+
 use super::{ReadField, WriteField};
 use crate::facts::{Facts, Kind};
 use crate::formula::Amount;
@@ -64,25 +67,25 @@ impl<'a, T: Integer> ReadField<'a, T> for Bits {
         (1..=T::WIDTH.min(WINDOW)).contains(&self.0).then_some(self.0 as usize)
     }
 
-    // Eight items take whole bytes, in which each has a constant place.
     #[inline(always)]
-    fn load_all(&self, bytes: &'a [u8], count: usize, order: Order) -> impl Iterator<Item = T> {
-        let width = self.0;
-        let (groups, rest) = bytes.split_at(count / 8 * width as usize);
-        let item = move |bytes, index: usize| {
-            Run::new(bytes, order).bits(index as u64 * u64::from(width), width)
-        };
-        let group = move |bytes| {
-            let run = Run::new(bytes, order);
+    fn load(&self, bytes: &'a [u8], index: usize, order: Order) -> T {
+        Run::new(bytes, order).bits(index as u64 * u64::from(self.0), self.0)
+    }
+
+    // Eight items take whole bytes, in which each has a constant place.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn load_all(&self, bytes: &'a [u8], count: usize, order: Order) -> Vec<T> {
+        let (width, mut items) = (self.0 as usize, Vec::with_capacity(count));
+        let (groups, rest) = bytes.split_at(count / 8 * width);
+        for group in groups.chunks_exact(width) {
             macro_rules! items {
-                ($($index:literal)*) => { [$(run.bits($index * u64::from(width), width)),*] };
+                ($($index:literal)*) => { [$(self.load(group, $index, order)),*] };
             }
-            items!(0 1 2 3 4 5 6 7)
-        };
-        groups
-            .chunks_exact(width as usize)
-            .flat_map(group)
-            .chain((0..count % 8).map(move |index| item(rest, index)))
+            items.extend_from_slice(&items!(0 1 2 3 4 5 6 7));
+        }
+        items.extend((0..count % 8).map(|index| -> T { self.load(rest, index, order) }));
+        items
     }
 
     #[inline(always)]
@@ -150,9 +153,18 @@ impl<'a, T: Integer> ReadField<'a, T> for Bytes {
     }
 
     #[inline(always)]
-    fn load_all(&self, bytes: &'a [u8], _: usize, order: Order) -> impl Iterator<Item = T> {
-        let len = self.0 as usize;
-        bytes.chunks_exact(len).map(move |item| Run::new(item, order).bytes(0, len))
+    fn load(&self, bytes: &'a [u8], index: usize, order: Order) -> T {
+        Run::new(bytes, order).bytes(8 * index as u64 * u64::from(self.0), self.0 as usize)
+    }
+
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn load_all(&self, bytes: &'a [u8], count: usize, order: Order) -> Vec<T> {
+        let mut items = alloc::vec![T::truncate(0); count];
+        for (item, bytes) in items.iter_mut().zip(bytes.chunks_exact(self.0 as usize)) {
+            *item = self.load(bytes, 0, order);
+        }
+        items
     }
 
     #[inline(always)]
@@ -237,6 +249,7 @@ pub(crate) fn check_fit<T: Integer>(raw: u128, width: u32, offset: u64) -> Resul
 #[inline(always)]
 fn check_width(width: u32, most: u32, offset: u64) -> Result<()> {
     #[cold]
+    #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
     fn impossible(width: u32, most: u32, offset: u64) -> Error {
         let error = Error::new(ErrorKind::OutOfRange, offset).with_message("impossible width");
         error.with_expected(Datum::AtMost(most.into())).with_found(width)
@@ -245,7 +258,7 @@ fn check_width(width: u32, most: u32, offset: u64) -> Result<()> {
 }
 
 #[cold]
-#[inline(never)]
+#[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
 pub(crate) fn too_wide(raw: u128, signed: bool, width: u32, offset: u64) -> Error {
     let found = if signed { Datum::from(raw as i128) } else { Datum::from(raw) };
     Error::new(ErrorKind::OutOfRange, offset).with_expected(Datum::Width(width)).with_found(found)

@@ -45,9 +45,10 @@ impl Excerpt {
 }
 
 impl From<&[u8]> for Datum {
+    #[inline(always)]
     fn from(whole: &[u8]) -> Self {
-        let mut bytes = [0; 16];
-        bytes.iter_mut().zip(whole).for_each(|(kept, byte)| *kept = *byte);
+        let word = whole.iter().take(16).rev().fold(0, |word, byte| word << 8 | u128::from(*byte));
+        let bytes = word.to_le_bytes();
         Self::Bytes(Excerpt { bytes, len: whole.len() })
     }
 }

@@ -1,4 +1,7 @@
 //! Errors that point at the byte.
+//!
+//! What makes an error is cold. Without an allocator it is inlined instead, so that the details which
+//! a program never looks at take no room in it.
 
 mod datum;
 mod kind;
@@ -55,7 +58,7 @@ struct Details {
 impl Error {
     /// An error at `offset` bytes from the start of the input or output.
     #[cold]
-    #[inline(never)]
+    #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
     pub fn new(kind: ErrorKind, offset: u64) -> Self {
         let details = Details {
             kind,
@@ -74,13 +77,14 @@ impl Error {
 
     /// An [`ErrorKind::Invalid`] error that says `message`.
     #[cold]
-    #[inline(never)]
+    #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
     pub fn invalid(message: &'static str, offset: u64) -> Self {
         Self::new(ErrorKind::Invalid, offset).with_message(message)
     }
 
     /// Says what is wrong, in place of the kind's own words.
     #[cold]
+    #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
     #[must_use]
     pub fn with_message(mut self, message: &'static str) -> Self {
         self.details.message = Some(message);
@@ -89,6 +93,7 @@ impl Error {
 
     /// Adds what the layout calls for.
     #[cold]
+    #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
     #[must_use]
     pub fn with_expected(mut self, expected: impl Into<Datum>) -> Self {
         self.details.expected = Some(expected.into());
@@ -97,6 +102,7 @@ impl Error {
 
     /// Adds what was there.
     #[cold]
+    #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
     #[must_use]
     pub fn with_found(mut self, found: impl Into<Datum>) -> Self {
         self.details.found = Some(found.into());
@@ -117,6 +123,7 @@ impl Error {
 
     /// Moves the error to `offset`.
     #[cold]
+    #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
     #[must_use]
     pub fn with_offset(mut self, offset: u64) -> Self {
         self.details.offset = offset;
@@ -125,7 +132,7 @@ impl Error {
 
     /// Puts a field name or an index at the front of the path.
     #[cold]
-    #[inline(never)]
+    #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
     #[must_use]
     pub fn within(mut self, segment: impl Into<Segment>) -> Self {
         self.details.path.enclose(segment.into());

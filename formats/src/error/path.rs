@@ -61,12 +61,19 @@ impl Path {
 
     #[inline(always)]
     pub(crate) fn enclose(&mut self, segment: Segment) {
-        match self.inner.get_mut(self.len) {
-            Some(vacant) => *vacant = segment,
+        // With constant places, a path that nobody reads is never stored.
+        let [first, second, third, fourth, fifth, sixth] = &mut self.inner;
+        match self.len {
+            0 => *first = segment,
+            1 => *second = segment,
+            2 => *third = segment,
+            3 => *fourth = segment,
+            4 => *fifth = segment,
+            5 => *sixth = segment,
             #[cfg(feature = "alloc")]
-            None => self.outer.push(segment),
+            _ => self.outer.push(segment),
             #[cfg(not(feature = "alloc"))]
-            None => {}
+            _ => {}
         }
         self.len = self.len.wrapping_add(1);
     }

@@ -124,6 +124,11 @@ impl Facts {
         if self.has(Traits::CHECKS) || self.least == 0 { None } else { self.size.bytes() }
     }
 
+    /// Whether it is plain, and takes no order from outside.
+    pub(crate) const fn is_self_contained(self) -> bool {
+        self.plain_size().is_some() && !self.has(Traits::WANTS_BOTH_ORDERS)
+    }
+
     pub const fn is_light(self) -> bool {
         self.weight <= HEAVIEST_INLINED
     }

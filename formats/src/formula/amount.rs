@@ -145,7 +145,7 @@ impl Amount {
     }
 
     #[cold]
-    #[inline(never)]
+    #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
     pub(crate) fn impossible(self, offset: u64) -> Error {
         Error::new(ErrorKind::OutOfRange, offset)
             .with_message("impossible length, count, width or offset")

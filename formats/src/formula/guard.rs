@@ -10,7 +10,7 @@ use core::slice::SliceIndex;
 use crate::{Error, ErrorKind};
 
 #[cold]
-#[inline(never)]
+#[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
 pub fn fault(offset: u64) -> Error {
     Error::new(ErrorKind::OutOfRange, offset)
         .with_message("an expression overflows, divides by zero or indexes past its table")

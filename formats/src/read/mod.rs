@@ -84,7 +84,7 @@ enum Edge {
 
 impl Edge {
     #[cold]
-    #[inline(never)]
+    #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
     fn short(self, needed: usize, offset: u64) -> Error {
         let kind = match self {
             Self::Region => ErrorKind::Overrun { needed },
@@ -435,7 +435,7 @@ impl<'a, M: Mode> Reader<'a, M> {
     #[inline(always)]
     fn require_empty(&self) -> Result<()> {
         #[cold]
-        #[inline(never)]
+        #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
         fn trailing(left: &[u8], offset: u64) -> Error {
             Error::new(ErrorKind::Trailing, offset).with_found(left)
         }

@@ -227,7 +227,7 @@ struct Cursor {
 
 impl Cursor {
     #[cold]
-    #[inline(never)]
+    #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
     fn first_fault(self, parts: &'static [Part], offset: u64) -> Error {
         let mut start = usize::from(self.bit);
         for part in parts {

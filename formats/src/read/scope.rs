@@ -107,7 +107,7 @@ impl<'a, M: Mode> Reader<'a, M> {
         read: impl FnOnce(&mut Reader<'a, Forward<M::Tap>>) -> Result<T>,
     ) -> Result<T> {
         #[cold]
-        #[inline(never)]
+        #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
         fn past_the_end(edge: Edge, needed: usize, position: usize, offset: u64) -> Error {
             let error = edge.short(needed, offset).with_found(position);
             error.with_message("the offset points past the end of the input")

@@ -86,6 +86,7 @@ impl<'a, const N: usize> Decode<'a> for &'a [u8; N] {
 }
 
 #[cold]
+#[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
 fn other_len(expected: usize, found: usize, offset: u64) -> Error {
     let error =
         Error::new(ErrorKind::Mismatch, offset).with_message("the array has another length");
@@ -132,10 +133,10 @@ impl<'a, T, C: ReadField<'a, T>, const N: usize> ReadList<'a, C> for [T; N] {
         let count = extent.open(reader)?;
         match take_plain(count, extent, codec, reader)? {
             Some((bytes, count)) if count == N => {
-                let mut items = codec.load_all(bytes, N, reader.order());
+                let order = reader.order();
                 Ok(core::array::from_fn(
                     #[inline(always)]
-                    |_| items.next().unwrap_or_else(|| unreachable!("all the items are there")),
+                    |index| codec.load(bytes, index, order),
                 ))
             }
             Some((_, count)) => Err(other_len(N, count, reader.offset())),

@@ -62,7 +62,7 @@ pub(crate) fn read_vec<'a, T, C: ReadField<'a, T>>(
         reader
             .allocate(count.saturating_mul(size_of::<T>()))
             .map_err(|error| error.with_offset(start.offset()))?;
-        return Ok(codec.load_all(bytes, count, reader.order()).collect());
+        return Ok(codec.load_all(bytes, count, reader.order()));
     }
     // Plain items get here only in unusual places, and bytes only inside a byte.
     if const { is_called(C::FACTS) || C::FROM_BYTE.is_some() } {

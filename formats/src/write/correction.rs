@@ -86,7 +86,7 @@ macro_rules! integers {
             fn amend(&mut self, stored: &Self, corrections: Corrections<'_>) {
                 let address = (&raw const *stored).addr();
                 if let Ok(found) = corrections.0.binary_search_by_key(&address, |entry| entry.0) {
-                    *self = Self::truncate(corrections.0[found].1);
+                    *self = Sealed::truncate(corrections.0[found].1);
                 }
             }
 

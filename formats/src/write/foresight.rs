@@ -180,10 +180,13 @@ impl<S: Sink> Writer<'_, S> {
         if self.is_blind() {
             return Ok(());
         }
-        let (mut pattern, mut plan) = (Pattern::default(), Plan::new());
+        let (mut pattern, mut store) = (Pattern::default(), None);
         let state = State { bias: self.here(), partial: 0, tail: 0, ..self.state.clone() };
-        let mut trial =
-            Writer { sink: &mut Slice::new(&mut pattern.bytes), plan: &mut plan, state };
+        let mut trial = Writer {
+            sink: &mut Slice::new(&mut pattern.bytes),
+            plan: Plan::new(&mut store, false),
+            state,
+        };
         let written = codec.write(value, &mut trial);
         let (whole, bit, order) = (trial.sink.filled(), trial.state.bit, trial.state.partial_order);
         let end = match written.and_then(|()| trial.flush_partial()) {
@@ -192,7 +195,7 @@ impl<S: Sink> Writer<'_, S> {
             Err(error) => return self.refuse(error),
         };
         if self.state.backward {
-            let pattern = Pattern::new(plan.notes().tail.reversed().iter());
+            let pattern = Pattern::new(Plan::new(&mut store, true).notes().tail.reversed().iter());
             return self.foresee(Home::Tail, self.state.tail, Condition::Is(pattern));
         }
         for bit in usize::from(self.state.bit)..end {

@@ -59,7 +59,7 @@ use crate::{BitOrder, ByteOrder, Encode, Error, ErrorKind, Result, Segment, misu
 /// ```
 pub struct Writer<'w, S> {
     sink: &'w mut S,
-    plan: &'w mut Plan,
+    plan: Plan<'w>,
     state: State,
 }
 
@@ -317,10 +317,11 @@ impl<S: Sink> Writer<'_, S> {
     #[inline(always)]
     pub(crate) fn apart<T>(&mut self, work: impl FnOnce(&mut Writer<'_, S>) -> T) -> T {
         let mut copy =
-            Writer { sink: &mut *self.sink, plan: &mut *self.plan, state: self.state.clone() };
+            Writer { sink: &mut *self.sink, plan: self.plan.lend(), state: self.state.clone() };
         let result = work(&mut copy);
         let State { partial, tail, bias, .. } = copy.state;
         self.state.learn(&copy.state);
+        self.plan.in_use = copy.plan.in_use;
         (self.state.partial, self.state.tail, self.state.bias) = (partial, tail, bias);
         result
     }

@@ -167,17 +167,19 @@ impl<S: Sink> Writer<'_, S> {
         mut write: impl FnMut(&mut Writer<'_, S>) -> Result<()>,
     ) -> Result<()> {
         // Dropping the plan on a panic would take its address, and then it could not fold away.
-        let (start, mut plan) = (sink.filled(), ManuallyDrop::new(Plan::new()));
+        let (start, mut store, mut in_use) = (sink.filled(), ManuallyDrop::new(None), false);
         let result = loop {
-            let mut writer = Writer { sink: &mut *sink, plan: &mut plan, state: State::new(start) };
+            let plan = Plan::new(&mut store, in_use);
+            let mut writer = Writer { sink: &mut *sink, plan, state: State::new(start) };
             let written = match write(&mut writer) {
                 Ok(()) => writer.finish(),
                 failed => failed,
             };
-            if written.is_err() || plan.is_empty() {
+            in_use = writer.plan.in_use;
+            if written.is_err() || !in_use {
                 break written;
             }
-            match Self::needs_another_pass(plan.notes(), sink, start) {
+            match Self::needs_another_pass(Plan::new(&mut store, in_use).notes(), sink, start) {
                 Ok(true) => sink.cut(start),
                 settled => break settled.map(drop),
             }
@@ -185,8 +187,8 @@ impl<S: Sink> Writer<'_, S> {
         if result.is_err() {
             sink.cut(start);
         }
-        if !plan.is_empty() {
-            let _spent = ManuallyDrop::into_inner(plan);
+        if in_use {
+            let _spent = ManuallyDrop::into_inner(store);
         }
         result
     }
@@ -360,6 +362,7 @@ impl<S: Sink> Writer<'_, S> {
 }
 
 #[cold]
+#[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
 pub(crate) fn too_many(offset: u64) -> Error {
     crate::misuse::error("this many computed fields need the `alloc` feature", offset)
 }

@@ -11,12 +11,16 @@ use super::pass::Passes;
 use super::tail::Tail;
 use crate::stack::Full;
 
-pub(super) struct Plan {
-    #[cfg(feature = "alloc")]
-    notes: Option<Box<Notes>>,
-    #[cfg(not(feature = "alloc"))]
-    notes: Option<Notes>,
+pub(super) struct Plan<'p> {
+    store: &'p mut Store,
+    /// Whether that holds anything. Kept here, it is a constant in a layout that needs no plan.
+    pub(super) in_use: bool,
 }
+
+#[cfg(feature = "alloc")]
+pub(super) type Store = Option<Box<Notes>>;
+#[cfg(not(feature = "alloc"))]
+pub(super) type Store = Option<Notes>;
 
 #[derive(Default)]
 pub(super) struct Notes {
@@ -50,23 +54,30 @@ impl Notes {
     }
 }
 
-impl Plan {
+impl<'p> Plan<'p> {
     #[inline(always)]
-    pub(super) fn new() -> Self {
-        Self { notes: None }
+    pub(super) fn new(store: &'p mut Store, in_use: bool) -> Self {
+        Self { store, in_use }
+    }
+
+    /// The same plan, for another writer. Afterwards this must take over whether that is `in_use`.
+    #[inline(always)]
+    pub(super) fn lend(&mut self) -> Plan<'_> {
+        Plan { store: &mut *self.store, in_use: self.in_use }
     }
 
     #[inline(always)]
     pub(super) fn existing(&self) -> Option<&Notes> {
-        #[cfg(feature = "alloc")]
-        return self.notes.as_deref();
-        #[cfg(not(feature = "alloc"))]
-        return self.notes.as_ref();
+        match &*self.store {
+            _ if !self.in_use => None,
+            Some(notes) => Some(notes),
+            None => None,
+        }
     }
 
     #[inline(always)]
     pub(super) fn is_empty(&self) -> bool {
-        self.notes.is_none()
+        !self.in_use
     }
 
     #[inline(always)]
@@ -74,7 +85,7 @@ impl Plan {
         self.existing().map(Notes::mark).unwrap_or_default()
     }
 
-    /// Whether `count` bytes of padding are within the bound.
+    /// Refuses a run of padding that is longer than a test allows.
     #[inline(always)]
     pub(super) fn afford(&self, count: usize) -> Result<(), Full> {
         const ALWAYS: usize = 4096;
@@ -89,6 +100,7 @@ impl Plan {
         fn empty<N: Default>() -> N {
             N::default()
         }
-        self.notes.get_or_insert_with(empty)
+        self.in_use = true;
+        self.store.get_or_insert_with(empty)
     }
 }

@@ -221,6 +221,9 @@ impl<S: Sink> Writer<'_, S> {
             writer.state.tail = kept;
             writer.check_foresights(mark, closing)
         }
+        if self.plan.is_empty() {
+            return Ok(());
+        }
         let waiting = self.plan.mark();
         if self.state.tail == kept
             && (waiting.foresights, waiting.anchors) == (mark.foresights, mark.anchors)

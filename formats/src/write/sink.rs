@@ -39,7 +39,7 @@ pub trait Sealed {
     fn miss_contents(&mut self) {}
 
     #[cold]
-    #[inline(never)]
+    #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
     fn full(offset: u64) -> Error {
         Error::new(ErrorKind::BufferFull, offset)
     }

@@ -194,7 +194,7 @@ impl<S: Sink> Writer<'_, S> {
         if in_place {
             sink.tolerate_overflow();
         }
-        let mut aside = Writer { sink: &mut sink, plan: &mut *self.plan, state };
+        let mut aside = Writer { sink: &mut sink, plan: self.plan.lend(), state };
         let mut written = codec.write(value, &mut aside);
         let bits = (aside.sink.filled() as u64 * 8 + u64::from(aside.state.bit)) - u64::from(bit);
         if written.is_ok() {
@@ -204,6 +204,7 @@ impl<S: Sink> Writer<'_, S> {
             written = Err(misuse::not_backward(bias));
         }
         self.state.learn(&aside.state);
+        self.plan.in_use = aside.plan.in_use;
         let len = sink.filled().min(SCRATCH);
         if let Err(error) = written {
             return self.refuse(within(error, name)).map(|()| Moved::default());

@@ -93,7 +93,7 @@ impl<S: Sink> Writer<'_, S> {
             backward: false,
             ..self.state.clone()
         };
-        let mut aside = Writer { sink: &mut bytes, plan: &mut *self.plan, state };
+        let mut aside = Writer { sink: &mut bytes, plan: self.plan.lend(), state };
         let written = codec.write(value, &mut aside).and_then(
             #[inline(always)]
             |()| aside.end_target(tail, mark),
@@ -191,7 +191,7 @@ impl<S: Sink> Writer<'_, S> {
     #[inline(always)]
     pub(super) fn place_targets(&mut self, mark: PlanMark, depth: u32) -> Result<()> {
         self.flush_partial()?;
-        if self.plan.mark().pieces == mark.pieces {
+        if self.plan.is_empty() || self.plan.mark().pieces == mark.pieces {
             return Ok(());
         }
         self.apart(|writer| writer.place_pieces(mark, depth))
