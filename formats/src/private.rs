@@ -24,7 +24,7 @@ pub use crate::codec::plain::{
 };
 pub use crate::codec::prefix::{Coded, Named, Prefix, PrefixWord, Unnamed, word};
 pub use crate::codec::region::{Len, LenPrefix, Padded, read_len, skip_padding, write_prefixed};
-pub use crate::codec::relation::{Each, One, Rounded, Source, Stated};
+pub use crate::codec::relation::{Each, One, Rounded, Source, Stated, first_guess};
 pub use crate::codec::scope::{FromEnd, FromStart, Ordered, Origin, Peek, Reliance};
 pub use crate::codec::step::{After, Align, Before, Magic, Pad};
 pub use crate::codec::terminator::{Numeral, terminator, trimmed, until};

@@ -15,7 +15,7 @@ use crate::model::codec::{
     Placement, Prefix, Probe, Step, Terminal,
 };
 use crate::model::formula::Formula;
-use crate::model::mentions::{Part, uses};
+use crate::model::mentions::{Part, calls, free_uses};
 use crate::model::types;
 
 /// What the code around a field adds to its codec.
@@ -190,14 +190,27 @@ impl<'c> Emitter<'c> {
             Layer::Turned(Direction::Backward) => code!(at span => __p::FromEnd(#inner)),
             Layer::Turned(Direction::Forward) => code!(at span => __p::FromStart(#inner)),
             Layer::When { condition, default, holder } => {
-                let condition = self.recorder(index).unwrap_or_else(|| {
-                    let test = self.expr(condition);
-                    code!(at condition.span() => __p::identity::<bool>(#test))
-                });
-                match default.as_ref().map(|default| self.expr(default)) {
+                let default = default.as_ref().map(|default| self.expr(default));
+                let when = |condition: TokenStream, inner: TokenStream| match &default {
                     Some(default) => code!(at span => __p::WhenOr(#condition, #default, #inner)),
                     None => optional(holder, code!(When), code!(when), code!(#condition, #inner)),
+                };
+                if let Some(recorder) = self.recorder(index) {
+                    return when(recorder, inner);
                 }
+                // What only makes sense where the field is present is not evaluated elsewhere.
+                let is_lazy =
+                    !self.pinned.get() && self.codec.exprs_within(index).into_iter().any(calls);
+                let test = self.expr(condition);
+                let test = code!(at condition.span() => __p::identity::<bool>(#test));
+                if !is_lazy {
+                    return when(test, inner);
+                }
+                let when = when(
+                    code!(__present),
+                    code!(__p::Guarded(if __present { __p::Some(#inner) } else { __p::None })),
+                );
+                code!((match #test { __present => #when }))
             }
             Layer::UnlessNull { offset, holder } => {
                 let condition = self.recorder(index).unwrap_or_else(|| is_nonzero(offset));
@@ -354,7 +367,7 @@ fn members_tested(test: &Expr) -> Vec<Vec<Part>> {
         pattern = Some(&typed.pat);
     }
     let Some(syn::Pat::Ident(item)) = pattern else { return Vec::new() };
-    uses(&closure.body)
+    free_uses(&closure.body)
         .into_iter()
         .filter(|used| used.root == item.ident)
         .map(|used| used.path)

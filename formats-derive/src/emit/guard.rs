@@ -1,11 +1,13 @@
 //! Keeping the operators and indices in an attribute from panicking on what a file says.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::ToTokens;
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, UnOp};
 
+use super::scope::numbered;
+use crate::model::mentions::{calls, contains};
 use crate::model::types::{self, bare_expr};
 
 /// An expression whose faults go to an escape.
@@ -62,25 +64,13 @@ fn leaves_early(body: &Expr) -> bool {
 
 /// Whether the value of `expr` may borrow from a temporary, and so cannot leave a block.
 pub fn borrows_a_temporary(expr: &Expr) -> bool {
-    contains(expr, &|expr| matches!(expr, Expr::Reference(reference) if !is_place(&reference.expr)))
-        || matches!(bare_expr(expr), Expr::MethodCall(call) if call.method.to_string().starts_with("as_") && !is_place(&call.receiver))
-}
-
-fn contains(expr: &Expr, test: &dyn Fn(&Expr) -> bool) -> bool {
-    struct Search<'t>(&'t dyn Fn(&Expr) -> bool, bool);
-
-    impl syn::visit::Visit<'_> for Search<'_> {
-        fn visit_expr(&mut self, expr: &Expr) {
-            self.1 |= self.0(expr);
-            if !matches!(expr, Expr::Closure(_)) {
-                syn::visit::visit_expr(self, expr);
-            }
+    contains(expr, &|expr| match expr {
+        Expr::Reference(syn::ExprReference { expr: lent, .. })
+        | Expr::MethodCall(syn::ExprMethodCall { receiver: lent, .. }) => {
+            !has_a_variable_at_its_root(lent)
         }
-    }
-
-    let mut search = Search(test, false);
-    syn::visit::Visit::visit_expr(&mut search, expr);
-    search.1
+        _ => false,
+    })
 }
 
 /// Whether naming it twice does nothing twice.
@@ -89,12 +79,7 @@ fn is_place(expr: &Expr) -> bool {
         Expr::Path(_) => true,
         Expr::Field(field) => is_place(&field.base),
         Expr::Unary(unary) => matches!(unary.op, UnOp::Deref(_)) && is_place(&unary.expr),
-        Expr::Index(entry) => {
-            is_place(&entry.expr)
-                && !contains(&entry.index, &|expr| {
-                    matches!(expr, Expr::Call(_) | Expr::MethodCall(_))
-                })
-        }
+        Expr::Index(entry) => is_place(&entry.expr) && !calls(&entry.index),
         _ => false,
     }
 }
@@ -116,33 +101,51 @@ struct Guard<'g> {
 }
 
 impl Guard<'_> {
-    fn guarded(&self, expr: &Expr, was_place: bool) -> Option<TokenStream> {
+    /// The method of `Sides` that says whether `operator` would panic.
+    fn test(operator: BinOp, right: &Expr) -> Option<TokenStream> {
+        let literal = types::integer_literal(right);
+        Some(match operator {
+            BinOp::Add(_) | BinOp::AddAssign(_) => code!(add_fails),
+            BinOp::Sub(_) | BinOp::SubAssign(_) => code!(sub_fails),
+            BinOp::Mul(_) | BinOp::MulAssign(_) => code!(mul_fails),
+            BinOp::Div(_) | BinOp::DivAssign(_) if literal <= Some(0) => code!(div_fails),
+            BinOp::Rem(_) | BinOp::RemAssign(_) if literal <= Some(0) => code!(rem_fails),
+            BinOp::Shl(_) | BinOp::Shr(_) | BinOp::ShlAssign(_) | BinOp::ShrAssign(_)
+                if literal.is_none() =>
+            {
+                code!(shift_fails)
+            }
+            _ => return None,
+        })
+    }
+
+    /// `expr`, whose operands have their guards, with its own.
+    fn guarded(&self, expr: &Expr, had_place: bool) -> Option<TokenStream> {
         let (escape, span) = (self.escape, expr.span());
         Some(match expr {
             Expr::Binary(syn::ExprBinary { left, op, right, .. }) => {
-                let divisor = types::integer_literal(right);
-                let test = match op {
-                    BinOp::Add(_) => code!(add_fails),
-                    BinOp::Sub(_) => code!(sub_fails),
-                    BinOp::Mul(_) => code!(mul_fails),
-                    BinOp::Div(_) | BinOp::Rem(_) if divisor > Some(0) => return None,
-                    BinOp::Div(_) => code!(div_fails),
-                    BinOp::Rem(_) => code!(rem_fails),
-                    BinOp::Shl(_) | BinOp::Shr(_) if divisor.is_none() => code!(shift_fails),
+                match (Self::test(*op, right)?, assigns(*op)) {
+                    (test, false) => code! { at span =>
+                        (match (#left, #right) {
+                            (__left, __right) => { if __p::Sides(&__left, &__right).#test() { #escape } __left #op __right }
+                        })
+                    },
+                    (test, true) if had_place => code! { at span =>
+                        (match #right { __right => { if __p::Sides(&#left, &__right).#test() { #escape } #left #op __right } })
+                    },
                     _ => return None,
-                };
-                code! { at span =>
-                    (match (#left, #right) {
-                        (__left, __right) => { if __p::Sides(&__left, &__right).#test() { #escape } __left #op __right }
-                    })
                 }
             }
             Expr::Unary(syn::ExprUnary { op: UnOp::Neg(_), expr, .. }) => code! { at span =>
                 (match #expr { __value => { if __p::Sides(&__value, &__value).neg_fails() { #escape } -__value } })
             },
             Expr::Index(syn::ExprIndex { expr: table, index, .. }) => {
-                let entry = |table: TokenStream| code!(at span => #table[match (#index) { __index => { if __p::Sides(&#table, &__index).index_fails() { #escape } __index } }]);
-                if was_place {
+                let entry = |table: TokenStream| {
+                    code! { at span =>
+                        #table[match (#index) { __index => { if __p::Sides(&#table, &__index).index_fails() { #escape } __index } }]
+                    }
+                };
+                if had_place {
                     entry(table.to_token_stream())
                 } else {
                     let entry = entry(code!((*__table)));
@@ -152,24 +155,84 @@ impl Guard<'_> {
             _ => return None,
         })
     }
+
+    /// Takes the indices out of a place that is about to be borrowed, and so cannot be looked at
+    /// meanwhile. Each goes into `tests` with the table that it is for.
+    fn take_indices(&mut self, place: &mut Expr, tests: &mut Vec<(Ident, Expr, Expr)>) {
+        match place {
+            Expr::Paren(syn::ExprParen { expr, .. })
+            | Expr::Field(syn::ExprField { base: expr, .. }) => self.take_indices(expr, tests),
+            Expr::Unary(syn::ExprUnary { op: UnOp::Deref(_), expr, .. }) => {
+                self.take_indices(expr, tests)
+            }
+            Expr::Index(entry) => {
+                let is_tested = has_a_variable_at_its_root(&entry.expr);
+                self.take_indices(&mut entry.expr, tests);
+                self.visit_expr_mut(&mut entry.index);
+                if is_tested {
+                    let name = numbered("index", tests.len());
+                    let index = std::mem::replace(
+                        &mut *entry.index,
+                        Expr::Verbatim(code!(__p::Clone::clone(&#name))),
+                    );
+                    tests.push((name, index, (*entry.expr).clone()));
+                }
+            }
+            other => self.visit_expr_mut(other),
+        }
+    }
+}
+
+fn has_a_variable_at_its_root(place: &Expr) -> bool {
+    match bare_expr(place) {
+        Expr::Field(syn::ExprField { base: inner, .. })
+        | Expr::Index(syn::ExprIndex { expr: inner, .. }) => has_a_variable_at_its_root(inner),
+        other => is_place(other),
+    }
+}
+
+fn assigns(operator: BinOp) -> bool {
+    operator
+        .to_token_stream()
+        .to_string()
+        .strip_suffix('=')
+        .is_some_and(|operation| !["", "=", "!", "<", ">"].contains(&operation))
 }
 
 impl VisitMut for Guard<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        if matches!(expr, Expr::Closure(_) | Expr::Const(_) | Expr::Async(_)) || is_constant(expr) {
+            return;
+        }
+        let had_place = match expr {
+            Expr::Index(entry) => is_place(&entry.expr),
+            Expr::Binary(binary) => has_a_variable_at_its_root(&binary.left),
+            _ => false,
+        };
+        let mut tests = Vec::new();
         match expr {
-            Expr::Closure(_) | Expr::Const(_) | Expr::Async(_) => {}
-            // An entry that is being changed cannot be looked at meanwhile.
-            Expr::Reference(syn::ExprReference { mutability: Some(_), .. }) => {}
-            Expr::Assign(assignment) => self.visit_expr_mut(&mut assignment.right),
             Expr::Repeat(array) => self.visit_expr_mut(&mut array.expr),
-            _ if is_constant(expr) => {}
-            _ => {
-                let was_place = matches!(expr, Expr::Index(entry) if is_place(&entry.expr));
-                visit_mut::visit_expr_mut(self, expr);
-                if let Some(guarded) = self.guarded(expr, was_place) {
-                    (*expr, self.escapes) = (Expr::Verbatim(guarded), true);
-                }
+            Expr::Reference(reference) => self.take_indices(&mut reference.expr, &mut tests),
+            Expr::MethodCall(call) => {
+                self.take_indices(&mut call.receiver, &mut tests);
+                call.args.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
             }
+            Expr::Binary(syn::ExprBinary { op, .. }) if !assigns(*op) => {
+                visit_mut::visit_expr_mut(self, expr)
+            }
+            Expr::Assign(syn::ExprAssign { left, right, .. })
+            | Expr::Binary(syn::ExprBinary { left, right, .. }) => {
+                self.take_indices(left, &mut tests);
+                self.visit_expr_mut(right);
+            }
+            _ => visit_mut::visit_expr_mut(self, expr),
+        }
+        let (guarded, escape) = (self.guarded(expr, had_place), self.escape);
+        if guarded.is_some() || !tests.is_empty() {
+            let tested = tests.iter().rfold(guarded.unwrap_or_else(|| expr.to_token_stream()), |inner, (name, index, table)| code! { at expr.span() =>
+                (match (#index) { #name => if __p::Sides(&#table, &#name).index_fails() { #escape } else { #inner } })
+            });
+            (*expr, self.escapes) = (Expr::Verbatim(tested), true);
         }
     }
 

@@ -238,9 +238,11 @@ pub struct Params<'g> {
 impl Visit<'_> for Params<'_> {
     fn visit_type_path(&mut self, ty: &TypePath) {
         let segments = &ty.path.segments;
-        if ty.qself.is_none()
-            && self.generics.type_params().any(|param| param.ident == segments[0].ident)
-        {
+        let is_param = match &ty.qself {
+            Some(owner) => types::is_param(&owner.ty, self.generics),
+            None => self.generics.type_params().any(|param| param.ident == segments[0].ident),
+        };
+        if is_param {
             self.found.push(ty.clone());
         } else if segments.last().is_none_or(|last| last.ident != "PhantomData") {
             visit::visit_type_path(self, ty);

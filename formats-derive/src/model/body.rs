@@ -123,6 +123,11 @@ impl Body {
         let is_used = || !self.uses_of(index).is_empty();
         match &field.role {
             Role::Position => true,
+            Role::Skip(Some(value))
+                if types::is_scalar(&field.ty) && !super::mentions::calls(value) =>
+            {
+                true
+            }
             Role::Skip(value) => (value.is_some() || field.member.is_none()) && is_used(),
             Role::Data { derivation: Some(_), .. } => true,
             Role::Data { codec, .. } => {

@@ -339,8 +339,17 @@ impl Codec {
 
     /// Its expressions, without the relations of some layers. The leaf's number follows the last.
     pub fn exprs_but(&self, left_out: impl Fn(usize) -> bool) -> Vec<&Expr> {
+        self.exprs_from(0, left_out)
+    }
+
+    /// The expressions inside the layer at `index`.
+    pub fn exprs_within(&self, index: usize) -> Vec<&Expr> {
+        self.exprs_from(index + 1, |_| false)
+    }
+
+    fn exprs_from(&self, first: usize, left_out: impl Fn(usize) -> bool) -> Vec<&Expr> {
         let mut exprs = Vec::new();
-        for (index, layer) in self.layers.iter().enumerate() {
+        for (index, layer) in self.layers.iter().enumerate().skip(first) {
             exprs.extend(
                 layer.relation().filter(|_| !left_out(index)).into_iter().chain(layer.details()),
             );

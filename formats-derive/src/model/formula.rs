@@ -211,20 +211,20 @@ impl Term {
     }
 }
 
-/// Whether `expr` is a place, or arithmetic in which no float is to be seen.
+/// Whether `expr` is a place, or arithmetic in which no float or `char` is to be seen.
 fn is_integral(expr: &Expr) -> bool {
-    fn has_float(expr: &Expr) -> bool {
+    fn has_other(expr: &Expr) -> bool {
         match bare_expr(expr) {
             Expr::Cast(cast) => {
-                types::is_named(&cast.ty, "f32") || types::is_named(&cast.ty, "f64")
+                ["f32", "f64", "char"].iter().any(|name| types::is_named(&cast.ty, name))
             }
-            Expr::Binary(binary) => has_float(&binary.left) || has_float(&binary.right),
+            Expr::Binary(binary) => has_other(&binary.left) || has_other(&binary.right),
             other => matches!(types::literal(other), Some(Lit::Float(_))),
         }
     }
     match bare_expr(expr) {
-        Expr::Binary(binary) => Operator::of(binary.op).is_some() && !has_float(expr),
-        Expr::Cast(cast) => !has_float(expr) && is_integral(&cast.expr),
+        Expr::Binary(binary) => Operator::of(binary.op).is_some() && !has_other(expr),
+        Expr::Cast(cast) => !has_other(expr) && is_integral(&cast.expr),
         _ => Place::of(expr).is_some(),
     }
 }

@@ -30,6 +30,8 @@ pub enum Relation {
     },
     At(Formula),
     Tag,
+    /// A tag that is some arithmetic on the source.
+    TagNumber(Formula),
     /// The source is `present` exactly when the field is.
     Flag {
         present: bool,
@@ -65,7 +67,8 @@ impl Link {
             Relation::Count(formula)
             | Relation::BitLen(formula)
             | Relation::Len { formula, .. }
-            | Relation::At(formula) => Some(formula),
+            | Relation::At(formula)
+            | Relation::TagNumber(formula) => Some(formula),
             _ => None,
         }
     }
@@ -143,11 +146,12 @@ impl Linker<'_> {
             site.depth += usize::from(matches!(layer, Layer::List { .. }));
         }
         if let (Leaf::Untagged { tag, .. }, true) = (&codec.leaf, (site.depth > 0) == per_item) {
-            self.claim_whole(
-                Setting { layer: codec.layers.len(), ..site },
-                Place::of(tag),
-                Relation::Tag,
-            );
+            let (site, formula) =
+                (Setting { layer: codec.layers.len(), ..site }, Formula::new(tag.clone()));
+            match Place::of(tag) {
+                None => self.formula(site, &formula, Relation::TagNumber(formula.clone())),
+                place => self.claim_whole(site, place, Relation::Tag),
+            }
         }
     }
 
@@ -246,6 +250,17 @@ impl Linker<'_> {
     }
 
     fn condition(&mut self, site: Setting, condition: &Expr, is_target: bool) {
+        if let Expr::Binary(test) = bare_expr(condition)
+            && integer_literal(&test.left).is_some()
+            && integer_literal(&test.right).is_none()
+        {
+            let turned = syn::ExprBinary {
+                left: test.right.clone(),
+                right: test.left.clone(),
+                ..test.clone()
+            };
+            return self.condition(site, &Expr::Binary(turned), is_target);
+        }
         match bare_expr(condition) {
             Expr::Unary(not) if matches!(not.op, UnOp::Not(_)) => {
                 self.claim_whole(site, Place::of(&not.expr), Relation::Flag { present: false });
@@ -313,6 +328,7 @@ impl Linker<'_> {
                 | Relation::BitLen(_)
                 | Relation::Len { padded: false, .. }
                 | Relation::Tag
+                | Relation::TagNumber(_)
         );
         if site.depth > 0 && place.entry.is_none() && !can_agree {
             return;

@@ -18,16 +18,42 @@ pub fn occurrences(tokens: impl ToTokens) -> Vec<Ident> {
 }
 
 /// The same, with the part of the variable that is used.
-pub fn uses(tokens: impl ToTokens) -> Vec<Use> {
+fn uses(tokens: impl ToTokens) -> Vec<Use> {
     let mut found = Vec::new();
     collect(tokens.into_token_stream(), false, &mut found);
     found
 }
 
 /// The uses of the variables that may come from outside `expr`, as the second does in `let a = a`.
+/// Where a name is also bound inside, no more is said than that the whole is used.
 pub fn free_uses(expr: &Expr) -> Vec<Use> {
-    let (free, _) = names_outside_closures(expr);
-    uses(expr).into_iter().filter(|used| free.contains(&used.root)).collect()
+    let ((free, _), bound) = (names_outside_closures(expr), bound_names(expr));
+    let free = uses(expr).into_iter().filter(|used| free.contains(&used.root));
+    free.map(
+        |used| if bound.contains(&used.root) { Use { path: Vec::new(), ..used } } else { used },
+    )
+    .collect()
+}
+
+/// The names that any pattern in `expr` binds.
+fn bound_names(expr: &Expr) -> Vec<Ident> {
+    struct Names(Vec<Ident>);
+
+    impl Visit<'_> for Names {
+        fn visit_pat_ident(&mut self, pattern: &syn::PatIdent) {
+            self.0.push(pattern.ident.clone());
+            syn::visit::visit_pat_ident(self, pattern);
+        }
+
+        // Its arguments cannot be parsed, and may bind anything that they name.
+        fn visit_macro(&mut self, call: &syn::Macro) {
+            self.0.extend(occurrences(&call.tokens));
+        }
+    }
+
+    let mut names = Names(Vec::new());
+    names.visit_expr(expr);
+    names.0
 }
 
 /// A variable, and the way to the part of it that an expression looks at.
@@ -186,4 +212,27 @@ fn names_outside_closures(expr: &Expr) -> (Vec<Ident>, Vec<Ident>) {
         enclosed.map(|place| binders.enclosed.swap_remove(place)).is_none()
     });
     (distinct(names), binders.names)
+}
+
+/// Whether evaluating it runs code that the macro cannot see.
+pub fn calls(expr: &Expr) -> bool {
+    contains(expr, &|expr| matches!(expr, Expr::Call(_) | Expr::MethodCall(_) | Expr::Macro(_)))
+}
+
+/// Whether `test` holds of `expr` or of a part of it outside any closure.
+pub fn contains(expr: &Expr, test: &dyn Fn(&Expr) -> bool) -> bool {
+    struct Search<'t>(&'t dyn Fn(&Expr) -> bool, bool);
+
+    impl Visit<'_> for Search<'_> {
+        fn visit_expr(&mut self, expr: &Expr) {
+            self.1 |= self.0(expr);
+            if !matches!(expr, Expr::Closure(_)) {
+                syn::visit::visit_expr(self, expr);
+            }
+        }
+    }
+
+    let mut search = Search(test, false);
+    search.visit_expr(expr);
+    search.1
 }

@@ -184,7 +184,10 @@ impl Planner<'_> {
         let way = match lacking {
             None => Way::Now,
             // Nothing is written for it, so it can wait until it is wanted.
-            Some(_) if matches!(field.role, Role::Skip(_)) => return Ok(()),
+            Some(_) if matches!(field.role, Role::Skip(_)) => {
+                self.state.open.insert(index);
+                return Ok(());
+            }
             Some(_) if is_patchable => Way::Blank,
             Some(lack)
                 if field.value().is_some()

@@ -206,7 +206,7 @@ impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for Captured<'_, C> {
 }
 
 impl<T: ?Sized, C: WriteField<T>> WriteField<T> for Captured<'_, C> {
-    const FACTS: Facts = C::FACTS.checked();
+    const FACTS: Facts = C::FACTS.checked().holding::<&Covered>();
 
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         let start = writer.mark();

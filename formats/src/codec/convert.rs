@@ -7,7 +7,7 @@ use core::marker::PhantomData;
 
 use super::{ReadField, WriteField};
 use crate::facts::probe::Of;
-use crate::facts::{Facts, Kind};
+use crate::facts::{Facts, Kind, Traits};
 use crate::formula::guard::{Checked, fault};
 use crate::{Error, Mode, Reader, Result, Sink, Writer};
 
@@ -70,7 +70,7 @@ macro_rules! conversions {
         }
 
         impl<W, C: WriteField<W>, $($write)*> WriteField<T> for $codec {
-            const FACTS: Facts = converted(C::FACTS);
+            const FACTS: Facts = converted(C::FACTS).with(Traits::OPAQUE);
 
             #[inline(always)]
             fn write(&mut self, $value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {

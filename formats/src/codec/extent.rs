@@ -185,6 +185,8 @@ impl<T> Extent<T> for ToEnd {
 }
 
 impl<T> WriteExtent<T> for ToEnd {
+    const FACTS: Facts = Facts::NOTHING.with(Traits::REACHES);
+
     #[inline(always)]
     fn watches(item: Facts) -> bool {
         item.least < 8

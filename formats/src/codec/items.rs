@@ -331,7 +331,7 @@ impl<T, C: WriteField<T>> WriteList<C> for [T] {
         codec: &mut C,
         writer: &mut Writer<'_, impl Sink>,
     ) -> Result<()> {
-        #[inline]
+        #[inline(never)]
         fn called<T>(
             items: &[T],
             extent: &mut impl WriteExtent<T>,
@@ -386,4 +386,10 @@ fn watches<T, E: WriteExtent<T>>(_: &E, item: Facts) -> bool {
 #[inline(always)]
 pub(crate) fn judges<T, E: Extent<T>>(_: &E) -> bool {
     E::JUDGES
+}
+
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub(crate) fn fills<T, E: Extent<T>>(_: &E) -> bool {
+    E::FILLS
 }

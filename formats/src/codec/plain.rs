@@ -62,7 +62,7 @@ macro_rules! plain {
         }
 
         impl<T: Encode<C> + ?Sized, C> WriteField<T> for $codec {
-            const FACTS: Facts = T::WRITES;
+            const FACTS: Facts = T::WRITES.holding::<C>();
 
             #[inline(always)]
             fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
@@ -167,7 +167,7 @@ impl<'a, T: Decode<'a, C>, C> ReadField<'a, T> for Present<C> {
 }
 
 impl<T: Encode<C>, C> WriteField<T> for Present<C> {
-    const FACTS: Facts = T::WRITES.varying();
+    const FACTS: Facts = T::WRITES.holding::<C>().varying();
 
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
@@ -261,7 +261,7 @@ impl<'a, T, C: ReadField<'a, T>, F: FnMut(usize) -> C> ReadField<'a, T> for Inde
 }
 
 impl<T, C: WriteField<T>, F: FnMut(usize) -> C> WriteField<T> for Indexed<F> {
-    const FACTS: Facts = C::FACTS.checked();
+    const FACTS: Facts = C::FACTS.checked().with(Traits::STATEFUL);
 
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {

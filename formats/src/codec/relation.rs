@@ -159,6 +159,14 @@ pub struct Source {
     pub keep: bool,
 }
 
+/// A first guess at an unknown that is now `current`, if `term` makes no length of that.
+#[inline(always)]
+pub fn first_guess<N: crate::Integer>(current: N, term: impl Term) -> Option<N> {
+    term.solve(current, Amount::ZERO, Goal::AtLeast)
+        .ok()
+        .filter(|_| term.value(current.amount()).is_negative())
+}
+
 /// A number of fixed width that has been left as zeros.
 pub type Blank = Option<(Spot, Facts)>;
 

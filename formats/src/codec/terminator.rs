@@ -401,6 +401,7 @@ impl<T, V: Verdict, F: FnMut(&T) -> V, const BEFORE: bool> Extent<T> for Until<T
 }
 
 impl<T, V: Verdict, F: FnMut(&T) -> V, const BEFORE: bool> WriteExtent<T> for Until<T, F, BEFORE> {
+    const FACTS: Facts = Facts::NOTHING.with(Traits::OPAQUE);
     const JUDGES: bool = true;
 
     #[inline(always)]

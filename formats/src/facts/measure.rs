@@ -74,6 +74,7 @@ impl Measure {
     #[inline(always)]
     pub(crate) fn capacity(self) -> usize {
         const SPARE: u64 = 64;
-        self.exact_bytes().unwrap_or(self.bits / 8 + SPARE) as usize
+        // A few bytes are appended as a whole word.
+        self.exact_bytes().map_or(self.bits / 8 + SPARE, |exact| exact + 7) as usize
     }
 }

@@ -9,7 +9,7 @@ use std::hash::{BuildHasher, Hash};
 
 use crate::codec::extent::{Extent, ToEnd, WriteExtent};
 use crate::codec::items::{
-    ReadList, WriteList, is_called, judges, read_items, take_plain, write_items,
+    ReadList, WriteList, fills, is_called, judges, read_items, take_plain, write_items,
 };
 use crate::codec::plain::Shared;
 use crate::codec::terminator::trimmed;
@@ -48,7 +48,7 @@ pub(crate) fn read_vec<'a, T, C: ReadField<'a, T>>(
     codec: &mut C,
     reader: &mut Reader<'a, impl Mode>,
 ) -> Result<Vec<T>> {
-    #[inline]
+    #[inline(never)]
     fn called<'a, T>(
         count: Option<usize>,
         extent: &mut impl Extent<T>,
@@ -66,6 +66,9 @@ pub(crate) fn read_vec<'a, T, C: ReadField<'a, T>>(
     }
     // Plain items get here only in unusual places, and bytes only inside a byte.
     if const { is_called(C::FACTS) || C::FROM_BYTE.is_some() } {
+        if count == Some(0) || fills(extent) && reader.bits_left() == 0 && reader.at_end()? {
+            return Ok(Vec::new());
+        }
         called(count, extent, codec, reader)
     } else {
         one_by_one(count, extent, codec, reader)

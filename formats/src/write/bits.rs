@@ -119,7 +119,13 @@ impl<S: Sink> Writer<'_, S> {
         if whole == 0 {
             return Ok(());
         }
-        let appended = self.sink.append_part(word.to_le_bytes(), whole as usize);
+        self.part_of_word(word, whole as usize)
+    }
+
+    /// Appends the low `len` bytes of `word`, lowest first.
+    #[inline(always)]
+    pub(crate) fn part_of_word(&mut self, word: u64, len: usize) -> Result<()> {
+        let appended = self.sink.append_part(word.to_le_bytes(), len);
         self.room(appended)
     }
 

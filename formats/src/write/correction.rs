@@ -141,6 +141,32 @@ impl<T: Amend + ?Sized> Amend for Box<T> {
     }
 }
 
+macro_rules! shared {
+    ($(#[$condition:meta] $pointer:ty;)*) => {$(
+        #[$condition]
+        impl<T: Amend + Clone> Amend for $pointer {
+            fn amend(&mut self, stored: &Self, corrections: Corrections<'_>) {
+                Self::make_mut(self).amend(stored, corrections);
+            }
+        }
+    )*};
+}
+shared! {
+    #[cfg(feature = "alloc")] alloc::rc::Rc<T>;
+    #[cfg(all(feature = "alloc", target_has_atomic = "ptr"))] alloc::sync::Arc<T>;
+}
+
+macro_rules! tuple {
+    ($($index:tt $item:ident)*) => {
+        impl<$($item: Amend),*> Amend for ($($item,)*) {
+            fn amend(&mut self, stored: &Self, corrections: Corrections<'_>) {
+                $(self.$index.amend(&stored.$index, corrections);)*
+            }
+        }
+    };
+}
+crate::for_each_tuple!(tuple);
+
 impl<S: Sink> Writer<'_, S> {
     #[inline(always)]
     pub(crate) fn listen(&mut self) -> Heard {

@@ -98,6 +98,7 @@ impl Foresights {
         self.0.len()
     }
 
+    #[inline]
     pub(super) fn since(&mut self, first: usize) -> &mut [Foresight] {
         &mut self.0.items_mut()[first..]
     }
@@ -255,26 +256,48 @@ impl<S: Sink> Writer<'_, S> {
                 && (closing == Closing::Output
                     || closing == Closing::Region && !foresight.unbounded)
         };
+        let mut blanks = None;
         for next in mark.foresights..self.plan.mark().foresights {
             let foresight = self.plan.notes().foresights.0.items()[next];
-            if is_due(&foresight) {
-                self.check_foresight(foresight, mark.links)?;
+            if !is_due(&foresight) {
+                continue;
+            }
+            let blanks = blanks.get_or_insert_with(|| self.blanks_since(mark));
+            let first = blanks.items().partition_point(|blank| blank.1 <= foresight.index);
+            match blanks
+                .items()
+                .get(first)
+                .is_some_and(|blank| blank.0 < foresight.index + foresight.condition.reach())
+            {
+                true => self.go_blind(),
+                false => self.check_foresight(foresight)?,
             }
         }
         self.plan.notes().foresights.0.retain_from(mark.foresights, |foresight| !is_due(foresight));
         Ok(())
     }
 
+    /// Where the offsets since `mark` that the linker has yet to fill in start and end, in order.
+    fn blanks_since(&mut self, mark: PlanMark) -> Stack<(usize, usize), 0> {
+        let mut blanks = Stack::new((0, 0));
+        #[cfg(feature = "alloc")]
+        let _never_full = blanks.extend(
+            self.plan
+                .notes()
+                .linker
+                .blanks_in(mark.links, self.state.level)
+                .map(|bytes| (bytes.start, bytes.end)),
+        );
+        #[cfg(not(feature = "alloc"))]
+        let _ = mark;
+        blanks.items_mut().sort_unstable();
+        blanks
+    }
+
     fn check_foresight(
         &mut self,
         Foresight { index, condition, tail, unbounded, .. }: Foresight,
-        links: usize,
     ) -> Result<()> {
-        let place = |index| WriteMark { index, bit: 0, tail: 0, links };
-        if self.has_links_between(place(index), place(index + LONGEST)) {
-            self.go_blind();
-            return Ok(());
-        }
         let end = self.sink.filled().saturating_sub(if unbounded {
             0
         } else {
@@ -311,6 +334,17 @@ impl<S: Sink> Writer<'_, S> {
 }
 
 impl Condition {
+    /// How many bytes it looks at.
+    fn reach(&self) -> usize {
+        match self {
+            Self::Not(pattern, _) | Self::Is(pattern) => {
+                pattern.mask.iter().rposition(|mask| *mask != 0).map_or(0, |last| last + 1)
+            }
+            Self::Settles { bit, form, .. } => (u32::from(*bit) + form.bits).div_ceil(8) as usize,
+            _ => 0,
+        }
+    }
+
     /// What is wrong, if this is what follows.
     fn fault(&self, found: &[u8]) -> Option<&'static str> {
         const MISSING: &str = "there is nothing here to peek at";

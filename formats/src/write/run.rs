@@ -16,16 +16,13 @@ use crate::{BitOrder, ByteOrder, Result};
 pub struct WriteRun<const N: usize> {
     bytes: [u8; N],
     order: Order,
-    backward: bool,
     offset: u64,
 }
 
 impl<const N: usize> WriteRun<N> {
     #[inline(always)]
     fn part(&mut self, at: u64, bytes: &[u8]) {
-        let start = (at / 8) as usize;
-        let start = if self.backward { N - start - bytes.len() } else { start };
-        self.bytes[start..][..bytes.len()].copy_from_slice(bytes);
+        self.bytes[(at / 8) as usize..][..bytes.len()].copy_from_slice(bytes);
     }
 
     /// A number or an array of bytes.
@@ -93,18 +90,33 @@ impl<S: Sink> Writer<'_, S> {
         if wants.has(Traits::WANTS_BIT_ORDER) {
             self.bit_order()?;
         }
-        let (order, backward) = (self.state.order, self.state.backward);
-        Ok(WriteRun { bytes: [0; N], order, backward, offset: self.here() })
+        Ok(WriteRun { bytes: [0; N], order: self.state.order, offset: self.here() })
     }
 
-    /// Writes a run, or all of it but the first `skipped` bytes.
+    /// Writes a run whose parts have these `lens`, or all of it but the first `skipped` bytes.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn write_run<const N: usize>(&mut self, run: WriteRun<N>, skipped: usize) -> Result<()> {
-        match (skipped, run.backward) {
-            (0, _) => self.array(run.bytes),
-            (_, true) => self.bytes(&run.bytes[..N - skipped]),
-            (_, false) => self.bytes(&run.bytes[skipped..]),
+    pub fn write_run<const N: usize>(
+        &mut self,
+        run: WriteRun<N>,
+        lens: &[u8],
+        skipped: usize,
+    ) -> Result<()> {
+        match (self.state.backward, skipped) {
+            (false, 0) => self.array(run.bytes),
+            (false, _) => self.bytes(&run.bytes[skipped..]),
+            (true, _) => self.unusual_bytes(&reversed(run.bytes, lens)[..N - skipped], 1),
         }
     }
+}
+
+/// The parts of `bytes` in reverse order.
+#[inline(always)]
+fn reversed<const N: usize>(bytes: [u8; N], lens: &[u8]) -> [u8; N] {
+    let (mut reversed, mut start) = ([0; N], 0);
+    for len in lens.iter().copied().map(usize::from) {
+        reversed[N - start - len..][..len].copy_from_slice(&bytes[start..][..len]);
+        start += len;
+    }
+    reversed
 }

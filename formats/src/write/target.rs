@@ -2,6 +2,17 @@
 
 #![allow(missing_docs, reason = "much of this is public only to derived code")]
 
+#[cfg(feature = "alloc")]
+use {
+    super::{
+        State,
+        link::{Ending, Opened, Request},
+        plan::Plan,
+    },
+    crate::facts::Traits,
+    core::mem::ManuallyDrop,
+};
+
 use super::plan::PlanMark;
 use super::{Sink, Spot, Writer};
 use crate::Result;
@@ -53,6 +64,13 @@ impl<S: Sink> Writer<'_, S> {
     }
 }
 
+/// Whether such a target is likely to need no plan, and can be written again if it does.
+#[cfg(feature = "alloc")]
+const fn is_leaf(target: Facts) -> bool {
+    let traits = Traits::REACHES.and(Traits::TURNS).and(Traits::NESTS).and(Traits::OPAQUE);
+    !target.has(traits.and(Traits::STATEFUL))
+}
+
 #[cfg(feature = "alloc")]
 impl<S: Sink> Writer<'_, S> {
     /// Takes `count` turns.
@@ -64,35 +82,102 @@ impl<S: Sink> Writer<'_, S> {
 
     /// Writes `value` aside, to go at the position `fixed` or else wherever there is room.
     #[inline(always)]
-    pub(crate) fn target<T: ?Sized>(
+    pub(crate) fn target<T: ?Sized, C: WriteField<T>>(
         &mut self,
         placement: Placement,
         ticket: Ticket,
         fixed: Option<u64>,
-        codec: &mut impl WriteField<T>,
+        codec: &mut C,
         value: &T,
     ) -> Result<Target> {
-        use super::State;
-        use super::link::Request;
+        #[inline(never)]
+        fn rarely<T>(write: impl FnOnce() -> T) -> T {
+            write()
+        }
+        let (State { origin, level, .. }, notes) = (&self.state, self.plan.notes());
+        let request = Request {
+            placement,
+            origin: *origin,
+            level: *level,
+            fixed,
+            first_pass: notes.passes.is_first(),
+        };
+        let opened = notes.linker.open(ticket, &request);
+        if const { !is_leaf(C::FACTS) } {
+            return self.any_target(&request, opened, codec, value);
+        }
+        if request.first_pass
+            && !self.is_heard()
+            && self.write_leaf(&request, &opened, codec, value)
+        {
+            let notes = self.plan.notes();
+            let ending =
+                Ending { mark: notes.mark(), end: 0, open_ended: false, knows_its_place: false };
+            return Ok(notes.linker.close(&request, opened, ending, &mut []));
+        }
+        self.apart(move |writer| rarely(|| writer.any_target(&request, opened, codec, value)))
+    }
 
-        let State { origin, level, tail, .. } = self.state;
-        let notes = self.plan.notes();
-        let (mark, first_pass) = (notes.mark(), notes.passes.is_first());
-        let request = Request { placement, origin, level, fixed, first_pass };
-        let (opened, mut bytes) = notes.linker.open(ticket, &request);
-        let state = State {
-            bias: origin.offset.wrapping_add(opened.forecast).wrapping_sub(bytes.len() as u64),
-            level: level + 1,
+    /// The state in which a target starts.
+    #[inline(always)]
+    fn state_in(&self, request: &Request, opened: &Opened) -> State {
+        State {
+            bias: request
+                .origin
+                .offset
+                .wrapping_add(opened.forecast)
+                .wrapping_sub(opened.start as u64),
+            level: request.level + 1,
             sealed_at: None,
-            unsure: fixed.is_none().into(),
+            unsure: request.fixed.is_none().into(),
             ragged: 0,
-            elastic: fixed.is_none(),
+            elastic: request.fixed.is_none(),
             carried: false,
             partial: 0,
             bit: 0,
             backward: false,
             ..self.state.clone()
-        };
+        }
+    }
+
+    /// Writes a target that needs no plan of its own, or finds that it does or fails, and returns `false`.
+    #[inline(always)]
+    fn write_leaf<T: ?Sized>(
+        &mut self,
+        request: &Request,
+        opened: &Opened,
+        codec: &mut impl WriteField<T>,
+        value: &T,
+    ) -> bool {
+        let (state, mut store) = (self.state_in(request, opened), ManuallyDrop::new(None));
+        let sink = self.plan.notes().linker.heap(request.level);
+        let mut aside = Writer { sink, plan: Plan::new(&mut store, false), state };
+        let written = codec.write(value, &mut aside).and_then(|()| aside.flush_partial());
+        let has_plan = aside.plan.in_use;
+        let is_done = written.is_ok()
+            && !has_plan
+            && !aside.is_sealed()
+            && aside.state.asked == self.state.asked;
+        if !is_done {
+            aside.sink.truncate(opened.start);
+        }
+        if has_plan {
+            drop(ManuallyDrop::into_inner(store));
+        }
+        is_done
+    }
+
+    #[inline(always)]
+    fn any_target<T: ?Sized>(
+        &mut self,
+        request: &Request,
+        opened: Opened,
+        codec: &mut impl WriteField<T>,
+        value: &T,
+    ) -> Result<Target> {
+        let (&Request { level, fixed, first_pass, .. }, tail) = (request, self.state.tail);
+        let (state, notes) = (self.state_in(request, &opened), self.plan.notes());
+        let (mark, mut bytes) = (notes.mark(), core::mem::take(notes.linker.heap(level)));
         let mut aside = Writer { sink: &mut bytes, plan: self.plan.lend(), state };
         let written = codec.write(value, &mut aside).and_then(
             #[inline(always)]
@@ -104,10 +189,11 @@ impl<S: Sink> Writer<'_, S> {
         aside.state.asked = self.state.asked.clone();
         self.state.learn(&aside.state);
         let notes = self.plan.notes();
+        // What is there is the empty vector that the loan left.
+        core::mem::forget(core::mem::replace(notes.linker.heap(level), bytes));
         let open_ended = match written {
             Ok(open_ended) => open_ended,
             Err(error) => {
-                notes.linker.abandon(level, bytes);
                 return Err(if first_pass && fixed.is_none() {
                     error.with_offset(self.here())
                 } else {
@@ -116,8 +202,8 @@ impl<S: Sink> Writer<'_, S> {
             }
         };
         let foresights = notes.foresights.since(mark.foresights);
-        let ending = super::link::Ending { mark, end, open_ended, knows_its_place };
-        let target = notes.linker.close(&request, opened, bytes, ending, foresights);
+        let ending = Ending { mark, end, open_ended, knows_its_place };
+        let target = notes.linker.close(request, opened, ending, foresights);
         if knows_its_place || !first_pass {
             self.go_blind();
         }

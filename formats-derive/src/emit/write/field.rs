@@ -171,6 +171,8 @@ impl Writing<'_> {
                 reservation.measured,
                 links.clone().filter(|_| reservation.measured).map(|link| self.estimate(link)),
             );
+            let first_guesses: TokenStream =
+                links.clone().filter_map(|link| self.first_guess(link)).collect();
             let guesses = links.map(|link| {
                 self.each_place(
                     link,
@@ -178,7 +180,10 @@ impl Writing<'_> {
                 )
             });
             let as_stated = field.member.as_ref().map(|_| code!(#known |= !__writer.computes();));
-            (code!(let mut #known = #measured; #(#estimates)* #as_stated), guesses.collect())
+            (
+                code!(let mut #known = #measured; #(#estimates)* #as_stated),
+                code!(#first_guesses #(#guesses)*),
+            )
         } else {
             let (ty, blank, guess) = (
                 &field.ty,
@@ -355,7 +360,10 @@ impl Writing<'_> {
                 (Some(part), _) => {
                     run::patch(&field.label, &part, &numbered("spot", index), &value)
                 }
-                (None, tag) => tag.map(|tag| self.close_tag(tag)).unwrap_or_default(),
+                (None, tag) => tag
+                    .filter(|_| matches!(field.role, Role::Tag))
+                    .map(|tag| self.close_tag(tag))
+                    .unwrap_or_default(),
             };
         };
         let settle = |place: &TokenStream| code!(__p::Of::value(&#place).settle(&mut #slot, &#place, __writer)?;);
@@ -396,6 +404,9 @@ impl Writing<'_> {
             let parts: Vec<TokenStream> = links.map(|link| self.note_part(link)).collect();
             match self.scope.home(index) {
                 _ if !parts.is_empty() => parts,
+                Home::Variable if types::is_scalar(&field.ty) => {
+                    vec![code!(__p::Of::value(#stored).note(&#written, #stored, __writer);)]
+                }
                 _ if matches!(field.role, Role::Skip(Some(_))) || field.is_peeked() => {
                     vec![code!(__writer.note_recomputed();)]
                 }

@@ -15,6 +15,7 @@ use crate::model::formula::Formula;
 use crate::model::link::{Link, Relation, Site};
 use crate::model::place::Entry;
 use crate::model::schedule::Way;
+use crate::model::types::is_constant_path;
 
 /// A variable of the macro's own, one for each relation.
 fn sited(name: &str, site: Site) -> Ident {
@@ -241,7 +242,16 @@ impl Writing<'_> {
             Relation::Count(formula)
             | Relation::BitLen(formula)
             | Relation::Len { formula, .. }
-            | Relation::At(formula) => {
+            | Relation::At(formula)
+            | Relation::TagNumber(formula) => {
+                let wanted = match link.relation {
+                    Relation::TagNumber(_) => code!(
+                        __p::Of::value(&__result)
+                            .unknown(&__result)
+                            .and_then(|__tag| __p::Number::amount(&__tag).get())
+                    ),
+                    _ => code!(__p::Some(__result)),
+                };
                 let (current, source, term) = (
                     self.current(link),
                     self.source(link),
@@ -252,7 +262,7 @@ impl Writing<'_> {
                     |place| code!(__p::Of::value(&#place).assign(&mut #place, __solution);),
                 );
                 return code! { at formula.expr.span() =>
-                    if let __p::Some(__current) = #current {
+                    if let (__p::Some(__current), __p::Some(__result)) = (#current, #wanted) {
                         if let __p::Some(__solution) = __writer.solve(#source, __current, #term, __result)? { #assign }
                     }
                 };
@@ -288,12 +298,25 @@ impl Writing<'_> {
         if field.member.is_some() { code!(if __writer.computes() { #change }) } else { change }
     }
 
+    /// Moves the source of `link` to where its formula gives a length, for expressions that are to see it.
+    pub(super) fn first_guess(&self, link: &Link) -> Option<TokenStream> {
+        let formula = link.formula().filter(|_| {
+            link.place.entry.is_none() && link.operands().into_iter().all(is_constant_path)
+        })?;
+        let (current, term) = (self.current(link), term(formula, &link.place));
+        let assign =
+            self.change(link, |place| code!(__p::Of::value(&#place).assign(&mut #place, __guess);));
+        Some(
+            code!(if let __p::Some(__guess) = #current.and_then(|__current| __p::first_guess(__current, #term)) { #assign }),
+        )
+    }
+
     /// Solves `link` from the value of its subject.
     pub(super) fn relate(&self, link: &Link) -> TokenStream {
         let (codec, fit, field) =
             (self.codec_at(link.site()), self.fit(link), &self.body.fields[link.subject]);
         let result = match (&link.relation, codec.layers.get(link.layer), &codec.leaf) {
-            (Relation::Tag, ..) => {
+            (Relation::Tag | Relation::TagNumber(_), ..) => {
                 code!(at field.span() => __p::Some(__formats::Tagged::tag(__value)))
             }
             (Relation::Count(_), _, Leaf::Text(text)) if link.layer + 1 == codec.layers.len() => {

@@ -236,10 +236,11 @@ fn write_run(pieces: &[Piece], parts: &[&[Part]]) -> TokenStream {
             at += part.bits;
         }
     }
+    let lens = parts.iter().copied().flatten().map(|part| (part.bits / 8) as u8);
     let (len, wants) = (at as usize / 8, run::wants(parts.iter().copied().flatten()));
     code! {
         let (mut __run, __skipped): (_, usize) = (__writer.start_run::<#len>(#wants)?, #skipped);
         #stores
-        __writer.write_run(__run, __skipped)?;
+        __writer.write_run(__run, &[#(#lens),*], __skipped)?;
     }
 }

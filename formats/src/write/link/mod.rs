@@ -8,7 +8,6 @@ mod place;
 mod share;
 
 use alloc::vec::Vec;
-use core::mem::take;
 use core::ops::Range;
 
 use forecast::Forecasts;
@@ -111,7 +110,7 @@ pub(super) struct Request {
 /// A target that is being written.
 pub(super) struct Opened {
     turn: usize,
-    start: usize,
+    pub(super) start: usize,
     first_gap: usize,
     /// Whether it can become part of the last piece.
     extends: bool,
@@ -142,16 +141,16 @@ impl Linker {
         self.turns - count
     }
 
-    /// Starts a target, and lends the bytes to append it to.
+    /// Starts a target, which is to be appended to the heap of its level.
     #[inline(always)]
-    pub(super) fn open(&mut self, ticket: Ticket, request: &Request) -> (Opened, Vec<u8>) {
+    pub(super) fn open(&mut self, ticket: Ticket, request: &Request) -> Opened {
         let Request { placement, origin, level, fixed, first_pass } = *request;
         let turn = ticket.0.unwrap_or_else(|| self.take_turns(1));
         if self.heaps.len() <= level as usize {
             self.heaps.resize_with(level as usize + 1, Heap::default);
         }
         let heap = &mut self.heaps[level as usize];
-        let (mut bytes, first_gap) = (take(&mut heap.bytes), heap.gaps.len());
+        let (first_gap, bytes) = (heap.gaps.len(), &mut heap.bytes);
         let last = self.pieces.last().filter(|last| {
             let alike = last.level == level && last.origin == origin && last.placement == placement;
             last.extensible && last.turns.end == turn && last.bytes.end == bytes.len() && alike
@@ -169,27 +168,25 @@ impl Linker {
             None if first_pass => 0,
             None => self.forecasts.start(turn, origin.offset, placement.align),
         };
-        (Opened { turn, start: bytes.len(), first_gap, extends, forecast }, bytes)
+        Opened { turn, start: bytes.len(), first_gap, extends, forecast }
     }
 
-    /// Takes back the bytes of a target that could not be written.
-    pub(super) fn abandon(&mut self, level: u32, bytes: Vec<u8>) {
-        self.heaps[level as usize].bytes = bytes;
+    #[inline(always)]
+    pub(super) fn heap(&mut self, level: u32) -> &mut Vec<u8> {
+        &mut self.heaps[level as usize].bytes
     }
 
-    /// Takes back the bytes, which now end with the target. The `foresights` are those made in it.
+    /// Ends the target at the end of its heap. The `foresights` are those made in it.
     #[inline(always)]
     pub(super) fn close(
         &mut self,
         request: &Request,
         opened: Opened,
-        bytes: Vec<u8>,
         ending: Ending,
         foresights: &mut [Foresight],
     ) -> Target {
-        let (heap, end) = (&mut self.heaps[request.level as usize], bytes.len());
-        // What is there is the empty vector that the loan left.
-        core::mem::forget(core::mem::replace(&mut heap.bytes, bytes));
+        let heap = &self.heaps[request.level as usize];
+        let end = heap.bytes.len();
         let simple = heap.gaps.len() == opened.first_gap && foresights.is_empty();
         let piece = self.pieces.len();
         if let Some(last) = self
@@ -271,10 +268,15 @@ impl Linker {
 
     /// Whether one of the links from `first` on touches these bytes of the buffer of `level`.
     pub(super) fn has_links(&self, first: usize, level: u32, bytes: Range<usize>) -> bool {
-        self.links.iter().skip(first).any(|link| {
+        self.blanks_in(first, level).any(|blank| blank.start < bytes.end && blank.end > bytes.start)
+    }
+
+    /// The bytes of the buffer of `level` that the links from `first` on touch.
+    pub(super) fn blanks_in(&self, first: usize, level: u32) -> impl Iterator<Item = Range<usize>> {
+        self.links.iter().skip(first).filter_map(move |link| {
             let recipe = &self.recipes[link.recipe];
             let end = (link.at + u64::from(recipe.form.bits)).div_ceil(8) as usize;
-            recipe.level == level && ((link.at / 8) as usize) < bytes.end && end > bytes.start
+            (recipe.level == level).then_some((link.at / 8) as usize..end)
         })
     }
 

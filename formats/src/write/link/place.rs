@@ -7,6 +7,8 @@ use core::mem::take;
 
 use super::{Link, Linker, Piece, Placed, Recipe};
 use crate::Result;
+use crate::facts::Form;
+use crate::formula::term::Line;
 use crate::integer::fits;
 use crate::order::gap;
 use crate::stack::Full;
@@ -144,23 +146,26 @@ impl Linker {
         let (mut all_fit, mut kept, mut next) = (true, first, first);
         while let Some(link) = self.links.get(next) {
             let (id, recipe) = (link.recipe, self.recipes[link.recipe]);
-            let len = self.links[next..].iter().take_while(|link| link.recipe == id).count();
-            match self.pieces[recipe.piece].placed {
-                Some(placed) => {
-                    let mut buffer = match recipe.level == level {
-                        true => sink.as_deref_mut(),
-                        false => Some(&mut self.heaps[recipe.level as usize - 1].bytes[..]),
-                    };
-                    for link in &self.links[next..next + len] {
-                        all_fit &= recipe.fill(link, placed.position, buffer.as_deref_mut());
-                    }
-                }
-                None => {
-                    self.links.copy_within(next..next + len, kept);
-                    kept += len;
-                }
-            }
-            next += len;
+            let alike = self.links[next..].iter().take_while(|link| link.recipe == id);
+            let Some(placed) = self.pieces[recipe.piece].placed else {
+                (self.links[kept], kept, next) = (*link, kept + 1, next + 1);
+                continue;
+            };
+            let buffer = match recipe.level == level {
+                true => sink.as_deref_mut(),
+                false => Some(&mut self.heaps[recipe.level as usize - 1].bytes[..]),
+            };
+            // With its numbers constant, the commonest kind of offset is a single store.
+            let word = Recipe {
+                form: Form { bits: 32, signed: false, ..recipe.form },
+                line: Line::IDENTITY,
+                ..recipe
+            };
+            let (len, fit) = match recipe == word {
+                true => word.fill_all(alike, placed.position, buffer),
+                false => recipe.fill_all(alike, placed.position, buffer),
+            };
+            (next, all_fit) = (next + len, all_fit && fit);
         }
         self.links.truncate(kept);
         all_fit
@@ -168,6 +173,21 @@ impl Linker {
 }
 
 impl Recipe {
+    /// Returns how many `links` there were, and whether all could be expressed.
+    #[inline(always)]
+    fn fill_all<'l>(
+        self,
+        links: impl Iterator<Item = &'l Link>,
+        position: u64,
+        mut buffer: Option<&mut [u8]>,
+    ) -> (usize, bool) {
+        let (mut len, mut all_fit) = (0, true);
+        for link in links {
+            (len, all_fit) = (len + 1, all_fit & self.fill(link, position, buffer.as_deref_mut()));
+        }
+        (len, all_fit)
+    }
+
     #[inline(always)]
     fn fill(&self, link: &Link, position: u64, buffer: Option<&mut [u8]>) -> bool {
         let Some(distance) = ((position + link.skip as u64) as i64).checked_sub(self.line.addend)
