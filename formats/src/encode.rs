@@ -169,9 +169,9 @@ pub trait Encode<C = ()> {
         C: Clone,
     {
         let mut counter = Counter::default();
-        encode_to(self, &mut counter, context.clone())?;
+        let counted = encode_to(self, &mut counter, context.clone());
         if !counter.misses_contents {
-            return Ok(counter.len);
+            return counted.map(|()| counter.len);
         }
         #[cfg(feature = "alloc")]
         return self.encode_with(context).map(|bytes| bytes.len());
@@ -246,6 +246,9 @@ pub trait Encode<C = ()> {
     /// The fields at constant places, named if nothing else in the type looks at them.
     #[doc(hidden)]
     const MEMBERS: &'static [crate::read::Part] = &[];
+
+    #[doc(hidden)]
+    const AMEND: Option<crate::write::Amender<Self>> = None;
 
     // Unlike the facts, these never ask another type, so a list or a pointer can ask them of its contents.
     #[doc(hidden)]

@@ -43,7 +43,7 @@ pub use crate::read::{Part, PartKind, Run, load_next};
 pub use crate::tagged::{DecodeVariant, EncodeVariant, TagPlace};
 #[cfg(feature = "alloc")]
 pub use crate::write::Recomputed;
-pub use crate::write::{Abilities, Amend, Corrections, Placement, Room, Ticket, Working};
+pub use crate::write::{Abilities, Amend, Amender, Corrections, Placement, Room, Ticket, Working};
 
 /// The traits whose methods derived code falls back on.
 pub mod fallbacks {

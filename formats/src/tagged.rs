@@ -19,8 +19,9 @@ use crate::{Mode, Reader, Result, Sink, Writer};
 /// assert_eq!(Shape::Circle { radius: 1 }.tag(), 7);
 /// ```
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` has no tag",
-    note = "`tag = ...` goes on a field whose type is an enum with a `tag_type`"
+    message = "`{Self}` has no tag that can be told before it is written",
+    note = "`tag = ...` goes on a field whose type is an enum with a `tag_type`",
+    note = "a variant with several tags must then store its tag, and not have it in a `wire` field"
 )]
 pub trait Tagged {
     /// The `tag_type`.

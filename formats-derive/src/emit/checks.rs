@@ -8,15 +8,26 @@ use super::formula::amount;
 use super::guard::{attempt, give_up, guard};
 use super::scope::{Scope, numbered};
 use crate::model::body::Body;
-use crate::model::field::{Assert, Field};
+use crate::model::field::{Assert, Field, named};
 use crate::model::formula::{Formula, has_own_type};
 use crate::model::types;
 
 /// What `value` says that `field` is, as an `Option` that is `None` if it cannot be that.
 pub fn value_of(field: &Field, value: &Expr, scope: Scope, visible: usize) -> TokenStream {
     let ty = &field.ty;
-    let is_number = types::integer(ty).is_some() || types::is_named(ty, "usize");
-    let found = match Formula::of_value(value).filter(|_| is_number) {
+    let is_integer = |ty: &syn::Type| types::integer(ty).is_some() || types::is_named(ty, "usize");
+    let is_integral = |operand: &Expr| match types::bare_expr(operand) {
+        Expr::MethodCall(_) => true,
+        Expr::Cast(cast) => is_integer(&cast.ty),
+        _ => scope.body.is_some_and(|body| {
+            named(&body.fields, operand).is_some_and(|index| is_integer(&body.fields[index].ty))
+        }),
+    };
+    // Under any name, what is made of integers is one.
+    let is_number = |formula: &Formula| {
+        is_integer(ty) || types::is_unknown(ty) && formula.operands().into_iter().all(is_integral)
+    };
+    let found = match Formula::of_value(value).filter(is_number) {
         Some(formula) => {
             let amount = amount(&formula);
             code!(#amount.get::<#ty>())

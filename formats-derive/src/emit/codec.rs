@@ -192,7 +192,9 @@ impl<'c> Emitter<'c> {
             Layer::When { condition, default, holder } => {
                 let default = default.as_ref().map(|default| self.expr(default));
                 let when = |condition: TokenStream, inner: TokenStream| match &default {
-                    Some(default) => code!(at span => __p::WhenOr(#condition, #default, #inner)),
+                    Some(default) => {
+                        code!(at span => __p::WhenOr(if #condition { __p::None } else { __p::Some(#default) }, #inner))
+                    }
                     None => optional(holder, code!(When), code!(when), code!(#condition, #inner)),
                 };
                 if let Some(recorder) = self.recorder(index) {
@@ -388,7 +390,7 @@ pub fn stale_test(paths: &[Vec<Part>]) -> TokenStream {
 }
 
 pub fn abilities(probe: &Probe) -> TokenStream {
-    code!(__p::Abilities { clone: #probe.cloner(), amend: #probe.amender() })
+    code!(__p::Abilities { clone: #probe.cloner(), amend: #probe.amender().or(#probe.own_amender()) })
 }
 
 /// An offset that cannot be computed counts as present, for `at` to refuse.

@@ -48,7 +48,11 @@ fn is_open_to_view(container: &Container) -> bool {
 /// The impl that makes a copy what the writer has made of the original.
 pub fn amend(container: &Container, header: &Header) -> Option<TokenStream> {
     let arm = |_: &Body, fields: Vec<(usize, &Field, [Ident; 2])>| {
-        fields.iter().map(|(_, _, [copy, stored])| code!(__p::Of::value(#stored).amend(#copy, #stored, __corrections);)).collect()
+        fields.iter().map(|(_, _, [copy, stored])| code! {
+            if let __p::Some(__amend) = __p::Of::value(#stored).amender().or(__p::Of::value(#stored).own_amender()) {
+                __amend(#copy, #stored, __corrections);
+            }
+        }).collect()
     };
     // Nothing is ever corrected in numbers that follow from nothing.
     let may_change = |body: &&Body| {

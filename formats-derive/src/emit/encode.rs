@@ -64,6 +64,11 @@ pub fn encode(container: &Container, header: &Header) -> TokenStream {
         amend(container, header),
         header.check_params(),
     );
+    let amender = amend.as_ref().map(|_| {
+        code!(
+            const AMEND: __p::Option<__p::Amender<Self>> = __p::Some(<Self as __p::Amend>::amend);
+        )
+    });
     // Where every value is the same size, the facts say it.
     let is_fixed = matches!(&container.data, Data::Struct(body) if crate::model::size::of_body(body).bits().is_some());
     let measure = (!is_fixed)
@@ -72,6 +77,7 @@ pub fn encode(container: &Container, header: &Header) -> TokenStream {
         #head {
             const WRITES: __p::Facts = { #params #facts };
             #members
+            #amender
 
             #inline
             fn write(#arguments) -> __formats::Result<()> {

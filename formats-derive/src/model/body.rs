@@ -30,6 +30,8 @@ pub struct Body {
     pub fields: Vec<Field>,
     pub asserts: Vec<Assert>,
     pub links: Vec<Link>,
+    /// The parts of the context that are more than a number, and whether each is `&mut`.
+    changing: Vec<(syn::Ident, bool)>,
 }
 
 impl Frame {
@@ -103,7 +105,12 @@ impl Body {
         frame.len_prefix.iter_mut().for_each(|prefix| {
             prefix.resolve(|name| context.iter().any(|param| param.name == *name))
         });
-        let body = Self { frame, fields, asserts, links };
+        let changing = context
+            .iter()
+            .filter(|param| !types::is_scalar(&param.ty))
+            .map(|param| (param.name.clone(), types::is_mutable(&param.ty)))
+            .collect();
+        let body = Self { frame, fields, asserts, links, changing };
         checks::check(&body, context, mistakes);
         body
     }
@@ -111,6 +118,26 @@ impl Body {
     /// Whether the writer computes the field at `index`, or a part of it, from a relation.
     pub fn is_linked(&self, index: usize) -> bool {
         self.links.iter().any(|link| link.source == index)
+    }
+
+    /// Whether `expr` may give another result at another time.
+    pub fn is_changeable(&self, expr: &Expr) -> bool {
+        free_names(expr).iter().any(|name| self.changing.iter().any(|(own, _)| own == name))
+    }
+
+    /// Whether evaluating `expr` may change the context.
+    pub fn has_effects(&self, expr: &Expr) -> bool {
+        free_names(expr)
+            .iter()
+            .any(|name| self.changing.iter().any(|(own, is_mutable)| own == name && *is_mutable))
+    }
+
+    /// Whether the operands of `link` must be taken before its subject is written.
+    pub fn fixes_operands(&self, link: &Link) -> bool {
+        let is_indexed = self.fields[link.subject]
+            .codec()
+            .is_some_and(|codec| codec.index_at(link.layer).is_some());
+        !is_indexed && link.formula().is_some_and(|formula| self.is_changeable(&formula.expr))
     }
 
     pub fn link_at(&self, site: Site) -> Option<(usize, &Link)> {
@@ -128,6 +155,7 @@ impl Body {
             {
                 true
             }
+            Role::Skip(Some(value)) if self.has_effects(value) => true,
             Role::Skip(value) => (value.is_some() || field.member.is_none()) && is_used(),
             Role::Data { derivation: Some(_), .. } => true,
             Role::Data { codec, .. } => {

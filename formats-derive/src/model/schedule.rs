@@ -11,9 +11,8 @@ use super::body::Body;
 use super::codec::{Layer, Leaf};
 use super::field::{Assert, Field, Role};
 use super::link::{Link, Relation, Site};
-use super::mentions::{Part, Use, free_names, free_uses};
+use super::mentions::{Part, Use, free_uses};
 use super::{run, types};
-use crate::attr::Param;
 
 #[derive(Clone, PartialEq)]
 pub enum Step {
@@ -62,8 +61,8 @@ pub struct Schedule {
     pub steps: Vec<Step>,
     /// The relations that the codecs record instead of checking.
     pub recorded: BTreeSet<Site>,
-    /// The fields that expressions see before their own writers have corrected them.
-    pub seen_early: BTreeSet<usize>,
+    /// What expressions see of fields before the writers of those have corrected them.
+    pub seen_early: Vec<(usize, Use)>,
 }
 
 /// What is known about the tag that the first field may hold.
@@ -73,11 +72,10 @@ pub struct TagHolder {
 }
 
 impl Schedule {
-    pub fn new(body: &Body, context: &[Param], holder: TagHolder) -> Self {
+    pub fn new(body: &Body, holder: TagHolder) -> Self {
         let mut guessed = BTreeSet::new();
         loop {
-            let mut planner =
-                Planner { body, context, holder, guessed: &guessed, state: State::default() };
+            let mut planner = Planner { body, holder, guessed: &guessed, state: State::default() };
             match planner.plan() {
                 Ok(()) => {
                     let State { steps, recorded, seen_early, .. } = planner.state;
@@ -123,7 +121,7 @@ enum Task {
 struct State {
     steps: Vec<Step>,
     recorded: BTreeSet<Site>,
-    seen_early: BTreeSet<usize>,
+    seen_early: Vec<(usize, Use)>,
     /// The field whose turn it is.
     turn: usize,
     done: BTreeSet<Task>,
@@ -139,7 +137,6 @@ struct State {
 
 struct Planner<'p> {
     body: &'p Body,
-    context: &'p [Param],
     holder: TagHolder,
     guessed: &'p BTreeSet<Lack>,
     state: State,
@@ -198,7 +195,6 @@ impl Planner<'_> {
             Some(_) if !self.can_wait(field) => return Err(Lack::Value(index)),
             Some(_) => {
                 self.reserve(index, false);
-                self.state.seen_early.insert(index);
                 Way::Slot
             }
         };
@@ -212,12 +208,9 @@ impl Planner<'_> {
 
     /// Whether writing it later gives the same bytes.
     fn can_wait(&self, field: &Field) -> bool {
-        let may_change = |name: &syn::Ident| {
-            self.context.iter().any(|param| param.name == *name && !types::is_scalar(&param.ty))
-        };
         field.codec().is_some_and(|codec| {
             !field.is_peeked()
-                && !codec.exprs().into_iter().flat_map(free_names).any(|name| may_change(&name))
+                && !codec.exprs().into_iter().any(|expr| self.body.is_changeable(expr))
         })
     }
 
@@ -232,7 +225,9 @@ impl Planner<'_> {
             let link = self.body.link_at(site);
             let is_open = link.is_some_and(|(number, _)| self.run(Task::Link(number)).is_err());
             let is_recordable = match codec.layers.get(layer) {
-                _ if field.is_peeked() => false,
+                _ if field.is_peeked() || link.is_none() && self.body.is_changeable(relation) => {
+                    false
+                }
                 Some(Layer::When { holder, .. }) => holder.is_option,
                 Some(Layer::At { .. } | Layer::Len { fill: Some(_), .. }) => link.is_some(),
                 _ => true,
@@ -244,8 +239,9 @@ impl Planner<'_> {
                 self.state.recorded.insert(site);
                 self.state.checks.push(Step::Verify(site));
             }
-            if let Some((_, link @ Link { relation: Relation::Len { padded: true, .. }, .. })) =
-                link
+            if let Some((_, link)) = link
+                && (matches!(link.relation, Relation::Len { padded: true, .. })
+                    || self.body.fixes_operands(link))
             {
                 let others = link
                     .operands()
@@ -304,7 +300,7 @@ impl Planner<'_> {
                     .is_none_or(|last| last < self.state.turn);
                 is_reached
                     && self.provide_all(field, self.tasks(field)).is_ok()
-                    && self.is_known(assert.exprs(), self.state.turn)
+                    && self.ask(assert.exprs(), self.state.turn, true).is_ok()
             }
             _ => true,
         }
@@ -330,22 +326,34 @@ impl Planner<'_> {
 
     /// Provides all that `exprs` use of the first `visible` fields, as the reader will see it.
     fn need<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>, visible: usize) -> Planned {
+        self.ask(exprs, visible, false)
+    }
+
+    /// One who `is_patient` also waits for a field that has been left out to be filled in.
+    fn ask<'e>(
+        &mut self,
+        exprs: impl IntoIterator<Item = &'e Expr>,
+        visible: usize,
+        is_patient: bool,
+    ) -> Planned {
         for used in exprs.into_iter().flat_map(free_uses) {
             let Some(field) = self.body.find(&used.root).filter(|field| *field < visible) else {
                 continue;
             };
-            self.provide(field, &used)?;
-            if self.body.is_corrected(field)
-                && used.path.last() != Some(&Part::Len)
-                && field >= self.state.turn
+            let is_in_time = self.is_written(field) || !is_patient && field < self.state.turn;
+            if !is_in_time
+                && self.looks_into(field, &used)
+                && !self.guessed.contains(&Lack::Corrections(field))
             {
-                if !self.guessed.contains(&Lack::Corrections(field)) {
-                    return Err(Lack::Corrections(field));
-                }
-                self.state.seen_early.insert(field);
+                return Err(Lack::Corrections(field));
             }
+            self.provide(field, &used)?;
         }
         Ok(())
+    }
+
+    fn looks_into(&self, field: usize, used: &Use) -> bool {
+        self.body.is_corrected(field) && used.path.last() != Some(&Part::Len)
     }
 
     fn provide(&mut self, field: usize, used: &Use) -> Planned {
@@ -354,7 +362,11 @@ impl Planner<'_> {
             Task::Link(link) => self.body.links[*link].place.as_use().overlaps(used),
             Task::Grow(_) | Task::Compute(_) => true,
         });
-        self.provide_all(field, tasks)
+        self.provide_all(field, tasks)?;
+        if self.looks_into(field, used) && !self.is_written(field) {
+            self.state.seen_early.push((field, used.clone()));
+        }
+        Ok(())
     }
 
     /// Runs these tasks of a field, or else lets a guess stand for them if it may.
@@ -438,9 +450,17 @@ impl Planner<'_> {
         let field = &self.body.fields[index];
         let presence = field.codec().and_then(|codec| codec.condition());
         if let Some(value) = field.value() {
+            let is_early = self.state.turn
+                < self.body.due(index, value) + usize::from(self.body.due(index, value) > index);
+            if is_early
+                && self.body.has_effects(value)
+                && (types::integer(&field.ty).is_some() || field.codec().is_none())
+            {
+                return Err(Lack::Value(index));
+            }
             let visible = if matches!(field.role, Role::Skip(_)) { index } else { usize::MAX };
             self.need(presence.filter(|_| types::optional(&field.ty).is_none()), index)?;
-            return self.need([value], visible);
+            return self.ask([value], visible, true);
         }
         let is_reached = match field.checksum() {
             Some((function, over)) => {

@@ -45,15 +45,18 @@ impl Stated<bool> for bool {
     }
 }
 
-/// `when = ...` on any other type, which has this value when the field is absent.
-pub struct WhenOr<T, C>(pub bool, pub T, pub C);
+/// `when = ...` on any other type, with its value if the field is absent.
+pub struct WhenOr<T, C>(pub Option<T>, pub C);
 
 impl<'a, T: Clone, C: ReadField<'a, T>> ReadField<'a, T> for WhenOr<T, C> {
     const FACTS: Facts = C::FACTS.varying();
 
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
-        if self.0 { self.2.read(reader) } else { Ok(self.1.clone()) }
+        match &self.0 {
+            Some(default) => Ok(default.clone()),
+            None => self.1.read(reader),
+        }
     }
 }
 
@@ -62,10 +65,10 @@ impl<T: PartialEq, C: WriteField<T>> WriteField<T> for WhenOr<T, C> {
 
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        match self.0 {
-            true => self.2.write(value, writer),
-            false if is_same(value, &self.1) => Ok(()),
-            false => writer.object(disagreement("the default", writer.here())),
+        match &self.0 {
+            None => self.1.write(value, writer),
+            Some(default) if is_same(value, default) => Ok(()),
+            Some(_) => writer.object(disagreement("the default", writer.here())),
         }
     }
 }

@@ -423,7 +423,7 @@ impl<T, V: Verdict, F: FnMut(&T) -> V, const BEFORE: bool> WriteExtent<T> for Un
         let mut written = Working::new(item, self.abilities);
         let heard = written.listen(writer);
         codec.write_item(item, writer)?;
-        written.hear("", heard, self.is_stale, writer)?;
+        written.hear("", heard, [|_, _| false, self.is_stale], writer)?;
         if !writer.checks() {
             return Ok(());
         }

@@ -14,7 +14,7 @@ use crate::codec::{ReadField, WriteField};
 use crate::formula::Number;
 use crate::integer::{Integer, Sealed};
 use crate::read::Part;
-use crate::write::{Amend, Corrections, Guessable, Slot};
+use crate::write::{Amend, Amender, Guessable, Slot};
 use crate::{Encode, Result, Sink, Writer, misuse};
 
 /// A type, as a value.
@@ -102,6 +102,12 @@ impl<T: Encode> Of<T> {
     pub fn members(self) -> &'static [Part] {
         T::MEMBERS
     }
+
+    /// `amender` for a type parameter, of which only this is known.
+    #[inline(always)]
+    pub fn own_amender(self) -> Option<Amender<T>> {
+        T::AMEND
+    }
 }
 
 impl<T: Default> Of<T> {
@@ -143,13 +149,8 @@ impl<T: Clone> Of<T> {
 
 impl<T: Amend> Of<T> {
     #[inline(always)]
-    pub fn amender(self) -> Option<fn(&mut T, &T, Corrections<'_>)> {
+    pub fn amender(self) -> Option<Amender<T>> {
         Some(T::amend)
-    }
-
-    #[inline(always)]
-    pub fn amend(self, copy: &mut T, stored: &T, corrections: Corrections<'_>) {
-        copy.amend(stored, corrections);
     }
 
     /// Tells whoever listens where `written` differs from `stored`.
@@ -260,6 +261,11 @@ pub trait OfAny<T>: Sized {
     }
 
     #[inline(always)]
+    fn own_amender(self) -> Option<Amender<T>> {
+        None
+    }
+
+    #[inline(always)]
     fn default_value(self) -> Option<T> {
         None
     }
@@ -295,7 +301,7 @@ pub trait OfAny<T>: Sized {
     where
         T: Default,
     {
-        WhenOr(condition, T::default(), inner)
+        WhenOr((!condition).then(T::default), inner)
     }
 
     #[inline(always)]
@@ -334,12 +340,9 @@ pub trait OfAny<T>: Sized {
     }
 
     #[inline(always)]
-    fn amender(self) -> Option<fn(&mut T, &T, Corrections<'_>)> {
+    fn amender(self) -> Option<Amender<T>> {
         None
     }
-
-    #[inline(always)]
-    fn amend(self, _: &mut T, _: &T, _: Corrections<'_>) {}
 
     #[inline(always)]
     fn note(self, _: &T, _: &T, writer: &mut Writer<'_, impl Sink>) {

@@ -70,7 +70,7 @@ codecs! {
         |this, source| source.attempt(|source| T::generate(source, &mut this.1).filter(|value| value.tag() == this.0));
 
     [T, C: GenerateField<'a, T>] When<bool, C> => Option<T>, |this, source| if this.0 { this.1.generate(source).map(Some) } else { Some(None) };
-    [T: Clone, C: GenerateField<'a, T>] WhenOr<T, C> => T, |this, source| if this.0 { this.2.generate(source) } else { Some(this.1.clone()) };
+    [T: Clone, C: GenerateField<'a, T>] WhenOr<T, C> => T, |this, source| this.0.clone().or_else(|| this.1.generate(source));
     [T, K, C: GenerateField<'a, T>] Marker<K, C> => Option<T>, |this, source| perhaps(&mut this.1, source);
     [T, C: GenerateField<'a, T>] IfAnyLeft<C> => Option<T>, |this, source| perhaps(&mut this.0, source);
     [T, P, C: GenerateField<'a, T>] Nullable<P, C> => Option<T>, |this, source| perhaps(&mut this.0, source);

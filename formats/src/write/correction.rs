@@ -69,6 +69,8 @@ pub struct Heard {
     first: usize,
 }
 
+pub type Amender<T> = fn(&mut T, &T, Corrections<'_>);
+
 /// A type that holds integers which its writer may recompute.
 pub trait Amend {
     /// Makes this copy of `stored` what was written for that.
@@ -268,8 +270,7 @@ impl<S: Sink> Writer<'_, S> {
     #[doc(hidden)]
     #[inline(always)]
     pub fn refuse_stale(&mut self) -> Result<()> {
-        let why =
-            "an expression uses a stored field that is out of date: update it, or derive `Clone`";
+        let why = "an expression uses a stored field that is out of date: update it";
         self.object(self.error(ErrorKind::Mismatch).with_message(why))
     }
 }

@@ -20,7 +20,7 @@ pub(crate) use bits::or_bits;
 pub(crate) use correction::Listening;
 #[cfg(feature = "alloc")]
 pub use correction::Recomputed;
-pub use correction::{Amend, Corrections, Heard};
+pub use correction::{Amend, Amender, Corrections, Heard};
 pub use pass::Guessable;
 pub(crate) use pass::too_many;
 pub use place::{Spot, WriteMark};

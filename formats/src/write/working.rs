@@ -4,13 +4,13 @@
 
 use core::ops::Deref;
 
-use super::{Corrections, Heard, Sink, Writer};
+use super::{Amender, Corrections, Heard, Sink, Writer};
 use crate::Result;
 
 /// What the derive found that a type can do.
 pub struct Abilities<T> {
     pub clone: Option<fn(&T) -> T>,
-    pub amend: Option<fn(&mut T, &T, Corrections<'_>)>,
+    pub amend: Option<Amender<T>>,
 }
 
 impl<T> Abilities<T> {
@@ -24,6 +24,9 @@ impl<T> Clone for Abilities<T> {
         *self
     }
 }
+
+/// Whether corrections are to certain members of a value.
+pub type Touches<T> = fn(&T, Corrections<'_>) -> bool;
 
 pub struct Working<'s, T> {
     stored: &'s T,
@@ -52,23 +55,25 @@ impl<'s, T> Working<'s, T> {
         self.abilities.amend.map(|_| writer.listen())
     }
 
-    /// Becomes what was just written. If it cannot, it is refused where `is_stale` says that matters.
+    /// Becomes what was just written. It is refused if a correction is to what expressions have
+    /// `seen` already, or if it cannot change and a correction is to what they will `see`.
     #[inline(always)]
     pub fn hear(
         &mut self,
         name: &'static str,
         heard: Option<Heard>,
-        is_stale: fn(&T, Corrections<'_>) -> bool,
+        [seen, see]: [Touches<T>; 2],
         writer: &mut Writer<'_, impl Sink>,
     ) -> Result<()> {
         let (Some(heard), Some(amend)) = (heard, self.abilities.amend) else { return Ok(()) };
         let amended = writer.hear(heard, |corrections| match self.abilities.clone {
+            _ if seen(self, corrections) => Err(true),
             Some(clone) => {
                 let mut copy = clone(self);
                 amend(&mut copy, self, corrections);
                 Ok(copy)
             }
-            None => Err(is_stale(self, corrections)),
+            None => Err(see(self, corrections)),
         })?;
         match amended {
             Some(Ok(copy)) => self.copy = Some(copy),
@@ -77,21 +82,6 @@ impl<'s, T> Working<'s, T> {
             }
             Some(Err(false)) | None => {}
         }
-        Ok(())
-    }
-
-    /// The same when expressions have seen it already, so that it is too late to change.
-    #[inline(always)]
-    pub fn hear_late(
-        &mut self,
-        name: &'static str,
-        heard: Option<Heard>,
-        is_stale: fn(&T, Corrections<'_>) -> bool,
-        writer: &mut Writer<'_, impl Sink>,
-    ) -> Result<()> {
-        let clone = self.abilities.clone.take();
-        self.hear(name, heard, is_stale, writer)?;
-        self.abilities.clone = clone;
         Ok(())
     }
 }

@@ -342,12 +342,12 @@ impl Writing<'_> {
         let paths: Vec<_> = self.body.uses_of(index).into_iter().map(|used| used.path).collect();
         let (variable, is_stale, label) =
             (numbered("field", index), stale_test(&paths), &self.body.fields[index].label);
-        let hear =
-            if self.schedule.seen_early.contains(&index) { code!(hear_late) } else { code!(hear) };
+        let seen = self.schedule.seen_early.iter().filter(|(field, _)| *field == index);
+        let was_stale = stale_test(&seen.map(|(_, used)| used.path.clone()).collect::<Vec<_>>());
         code! {
             let __heard = #variable.listen(__writer);
             #write
-            #variable.#hear(#label, __heard, #is_stale, __writer)?;
+            #variable.hear(#label, __heard, [#was_stale, #is_stale], __writer)?;
         }
     }
 

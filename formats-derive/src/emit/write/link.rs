@@ -116,7 +116,15 @@ impl Writing<'_> {
                 .get(site.layer)
                 .is_some_and(|layer| layer.holder().is_some());
             let result = if is_presence { code!(bool) } else { code!(_) };
-            code!(let mut #record = __p::#kind::<#result>::empty();)
+            let fixed =
+                self.body.link_at(site).filter(|(_, link)| self.body.fixes_operands(link)).map(
+                    |(_, link)| {
+                        let (variable, term) = (sited("term", site), self.fresh_term(link));
+                        self.fixed.borrow_mut().push(site);
+                        code!(let #variable = #term;)
+                    },
+                );
+            code!(let mut #record = __p::#kind::<#result>::empty(); #fixed)
         };
         self.sites(field).map(declare).collect()
     }
@@ -149,6 +157,21 @@ impl Writing<'_> {
         let (term, current, keep) =
             (term(formula, &link.place), self.current(link), self.keeps(link));
         code!(__p::Rounded { record: #record, term: #term, current: #current, keep: #keep })
+    }
+
+    /// The formula of `link` as a function of its source, with the operands that its subject met.
+    fn term(&self, link: &Link) -> TokenStream {
+        let variable = sited("term", link.site());
+        if self.fixed.borrow().contains(&link.site()) {
+            code!(#variable)
+        } else {
+            self.fresh_term(link)
+        }
+    }
+
+    fn fresh_term(&self, link: &Link) -> TokenStream {
+        let term = link.formula().map(|formula| term(formula, &link.place));
+        self.scope.with(link.operands(), link.subject, code!(#term))
     }
 
     /// The integer at the place of `link`, if it has one.
@@ -252,11 +275,8 @@ impl Writing<'_> {
                     ),
                     _ => code!(__p::Some(__result)),
                 };
-                let (current, source, term) = (
-                    self.current(link),
-                    self.source(link),
-                    self.scope.with(link.operands(), link.subject, term(formula, &link.place)),
-                );
+                let (current, source, term) =
+                    (self.current(link), self.source(link), self.term(link));
                 let assign = self.change(
                     link,
                     |place| code!(__p::Of::value(&#place).assign(&mut #place, __solution);),
@@ -386,7 +406,7 @@ impl Writing<'_> {
     /// Solves `link` from what was recorded.
     pub(super) fn solve(&self, link: &Link) -> TokenStream {
         let (fit, known) = (self.fit(link), numbered("known", link.source));
-        let Relation::At(formula) = &link.relation else {
+        let Relation::At(_) = &link.relation else {
             let solve = self.each_result(link.site(), fit);
             return if self.schedule.reservation(link.source).is_some() {
                 code!(if !#known { #solve })
@@ -404,10 +424,7 @@ impl Writing<'_> {
             self.blank_of(link),
             self.body.null_of(link).is_some(),
         );
-        let (term, check) = (
-            self.scope.with(link.operands(), link.subject, term(formula, &link.place)),
-            self.check(link.site()),
-        );
+        let (term, check) = (self.term(link), self.check(link.site()));
         let clear =
             self.change(link, |place| code!(__p::Of::value(&#place).nullify(&mut #place, false);));
         let can_change = self.change(link, |_| code!(__can_change = true;));
@@ -503,10 +520,15 @@ impl Writing<'_> {
             guard(relation, &code!(break '__check __writer.refuse(__p::fault(__writer.here()))))
                 .code
         };
+        let is_fixed = |(_, link): &(usize, &Link)| self.fixed.borrow().contains(&link.site());
+        let fixed = self.body.link_at(site).filter(is_fixed).map(|(_, link)| {
+            let (term, current) = (self.term(link), self.current(link));
+            code!(#current.map_or(__p::Amount::Impossible, |__current| __p::term::Term::value(#term, __p::Number::amount(&__current))))
+        });
         let stated = match codec.layers.get(site.layer) {
             Some(Layer::When { .. }) => value(),
             Some(Layer::UnlessNull { .. }) => is_nonzero(relation),
-            Some(_) => amount(&Formula::new(relation.clone())),
+            Some(_) => fixed.unwrap_or_else(|| amount(&Formula::new(relation.clone()))),
             None => {
                 let tag = value();
                 code!(__p::StatedTag(#tag))

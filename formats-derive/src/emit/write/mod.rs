@@ -16,6 +16,7 @@ use super::frame::{announce, framed, prefixed};
 use super::run;
 use super::scope::{Home, Scope, numbered};
 use crate::model::body::{Body, Frame};
+use crate::model::link::Site;
 use crate::model::run::{Part, bits, split};
 use crate::model::schedule::{Schedule, Step, TagHolder};
 
@@ -36,10 +37,11 @@ pub fn write(body: &Body, scope: Scope, variant: Option<(&TagWriter, &Frame)>) -
         body,
         scope: Scope { homes: Some(&homes), ..scope.of(body) },
         homes: &homes,
-        schedule: Schedule::new(body, scope.context, holder),
+        schedule: Schedule::new(body, holder),
         coverages: Coverages::new(body, is_framed),
         tag: variant.map(|(tag, _)| tag),
         places: RefCell::default(),
+        fixed: RefCell::default(),
     };
     writing.write(variant.map(|(_, outer)| outer).filter(|_| is_framed))
 }
@@ -53,6 +55,8 @@ struct Writing<'c> {
     tag: Option<&'c TagWriter<'c>>,
     /// The variables so far that hold places in the output, with the field that each comes before.
     places: RefCell<Vec<(usize, Ident)>>,
+    /// The relations so far whose operands have been put in a variable.
+    fixed: RefCell<Vec<Site>>,
 }
 
 /// A statement of the writer.
