@@ -31,6 +31,7 @@ pub use crate::codec::terminator::{Numeral, terminator, trimmed, until};
 pub use crate::codec::width::width;
 pub use crate::constant::constant_size;
 pub use crate::error::within;
+pub use crate::facts::ask::{Reads, Writes};
 pub use crate::facts::probe::{Given, Of, presence_beside};
 pub use crate::facts::{Facts, Kind, Measure, Traits};
 pub use crate::formula::guard::{Checked, Sides, fault};
@@ -39,7 +40,7 @@ pub use crate::formula::{Amount, Number, term};
 pub use crate::fuzz::agree::{Agree, Tolerance};
 pub use crate::layout::build::{bits, bytes, field, layout, rule};
 pub use crate::order::Order;
-pub use crate::read::{Part, PartKind, Run, load_next};
+pub use crate::read::{Part, PartKind, Run};
 pub use crate::tagged::{DecodeVariant, EncodeVariant, TagPlace};
 #[cfg(feature = "alloc")]
 pub use crate::write::Recomputed;
@@ -48,6 +49,7 @@ pub use crate::write::{Abilities, Amend, Amender, Corrections, Placement, Room, 
 /// The traits whose methods derived code falls back on.
 pub mod fallbacks {
     pub use super::ViewOfAny as _;
+    pub use crate::facts::ask::Unanswered as _;
     pub use crate::facts::probe::{Applied as _, Fit as _, OfAny as _};
     pub use crate::formula::guard::Unguarded as _;
     #[cfg(feature = "alloc")]

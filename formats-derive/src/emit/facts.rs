@@ -238,13 +238,17 @@ impl Facts<'_> {
     }
 
     fn of_type(self, ty: &Type, context: Option<&Expr>) -> TokenStream {
-        let context = context.map_or(code!(at ty.span() => ()), |_| code!(at ty.span() => _));
-        match (types::integer(ty).map(|bits| bits / 8), types::is_signed(ty), self.side) {
-            (Some(bytes), signed, _) => code!(__p::Facts::number(#bytes, #signed)),
-            (None, _, Side::Write) => {
-                code!(at ty.span() => <#ty as __formats::Encode<#context>>::WRITES)
+        match (types::integer(ty).map(|bits| bits / 8), context, self.side) {
+            (Some(bytes), ..) => {
+                let signed = types::is_signed(ty);
+                code!(__p::Facts::number(#bytes, #signed))
             }
-            (None, ..) => code!(at ty.span() => <#ty as __formats::Decode<'_, #context>>::READS),
+            (None, None, Side::Write) => code!(at ty.span() => __p::Writes::<#ty, ()>::FACTS),
+            (None, None, _) => code!(at ty.span() => __p::Reads::<'_, #ty, ()>::FACTS),
+            (None, Some(_), Side::Write) => {
+                code!(at ty.span() => <#ty as __formats::Encode<_>>::WRITES)
+            }
+            (None, Some(_), _) => code!(at ty.span() => <#ty as __formats::Decode<'_, _>>::READS),
         }
     }
 }

@@ -15,11 +15,11 @@ pub fn measure(codec: &Codec, first: usize, value: Option<&TokenStream>) -> Toke
     let Some(value) = value else { return of_any(codec, first) };
     let inner = || measure(codec, first + 1, Some(value));
     let Some(layer) = codec.layers.get(first) else {
-        let context = codec.leaf.context().map_or(code!(()), |_| code!(_));
         let ty = &codec.leaf_type;
         return match codec.leaf {
+            Leaf::Plain { context: None } => code!(__p::Of::value(#value).writer().measure(#value)),
             Leaf::Plain { .. } => {
-                code!(at ty.span() => <_ as __formats::Encode<#context>>::measured_size(#value))
+                code!(at ty.span() => <_ as __formats::Encode<_>>::measured_size(#value))
             }
             _ => of_any(codec, first),
         };

@@ -211,14 +211,14 @@ impl<'c> Reading<'c> {
         let groups = run::groups(self.body, |_| false).into_iter().map(|group| match group {
             Group::Run(run) => {
                 let (len, loads) = (run.bits() as usize / 8, self.loads(&run, 0));
-                code!(let __run = __p::Run::split(&mut __bytes, #len, __order); #loads)
+                code!(let __run = __p::Run::new(__p::Run::take(&mut __bytes, #len), __order); #loads)
             }
             Group::Alone(index) => {
                 let (field, variable) = (&self.body.fields[index], numbered("field", index));
                 let own = field.codec().into_iter().flat_map(|codec| &codec.layers).filter_map(|layer| if let Layer::Ordered(own) = layer { Some(stated(own)) } else { None });
                 let (ty, order) = (&field.ty, own.fold(code!(__order), |outer, own| code!(#own.or(#outer))));
                 match field.codec() {
-                    Some(_) => code!(at field.span() => let #variable: #ty = __p::load_next(&mut __bytes, #order);),
+                    Some(_) => code!(at field.span() => let #variable: #ty = __p::Reads::<'_, #ty, ()>::load_next(&mut __bytes, #order);),
                     None => code!(at field.span() => let #variable: #ty = __p::Default::default();),
                 }
             }

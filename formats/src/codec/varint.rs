@@ -103,7 +103,6 @@ impl<T: Integer> Number for Spelled<T> {
 
 pub(crate) trait Groups: Copy {
     const HIGHEST_FIRST: bool;
-    const BYTEWISE: bool = false;
     const FACTS: Facts;
 
     /// The value bits in a group. The bit above them says that another group follows.
@@ -128,7 +127,6 @@ macro_rules! bytewise {
     ($($codec:ty: $highest_first:literal),*) => {$(
         impl Groups for $codec {
             const HIGHEST_FIRST: bool = $highest_first;
-            const BYTEWISE: bool = true;
             const FACTS: Facts = Facts::bits(8).then(Facts::NOTHING.varying());
 
             #[inline(always)]
@@ -283,13 +281,6 @@ fn write_groups<G: Groups, T: Integer>(
     let (raw, payload) = (number.value.raw(), codec.payload());
     if !G::HIGHEST_FIRST && !T::SIGNED && T::WIDTH <= 64 && number.groups == 0 {
         let (mut left, more) = (raw as u64, 1 << payload);
-        if G::BYTEWISE && left >> 56 == 0 && writer.is_ordinary() {
-            let (mut word, mut shift) = (0, 0);
-            while left >= more {
-                (word, left, shift) = (word | (left & 0x7f | more) << shift, left >> 7, shift + 8);
-            }
-            return writer.part_of_word(word | left << shift, shift / 8 + 1);
-        }
         while left >= more {
             codec.write_group(left & (more - 1) | more, writer)?;
             left >>= payload;

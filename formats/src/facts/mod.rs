@@ -5,6 +5,7 @@
 
 #![allow(missing_docs, reason = "public only to derived code")]
 
+pub mod ask;
 mod measure;
 pub mod probe;
 mod size;

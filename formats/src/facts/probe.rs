@@ -56,6 +56,11 @@ impl<T: ?Sized> Clone for Of<T> {
 
 impl<T> Of<Option<T>> {
     #[inline(always)]
+    pub fn may_be_absent(self) -> bool {
+        true
+    }
+
+    #[inline(always)]
     pub fn contents(self) -> Of<T> {
         Of::TYPE
     }
@@ -276,6 +281,11 @@ pub trait OfAny<T>: Sized {
     #[inline(always)]
     fn note_at(self, _: &T, _: &T, _: *const T, writer: &mut Writer<'_, impl Sink>) {
         writer.note_recomputed();
+    }
+
+    #[inline(always)]
+    fn may_be_absent(self) -> bool {
+        false
     }
 
     #[inline(always)]

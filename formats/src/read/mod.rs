@@ -15,7 +15,7 @@ pub use records::Records;
 #[cfg(feature = "alloc")]
 pub(crate) use resume::Points;
 pub use resume::Resume;
-pub use run::{Part, PartKind, Run, load_next};
+pub use run::{Part, PartKind, Run};
 pub(crate) use scope::Bookmark;
 pub use scope::Bounds;
 

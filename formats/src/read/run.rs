@@ -66,10 +66,10 @@ impl<'r> Run<'r> {
 
     /// The first `len` of `bytes`, which then start after them.
     #[inline(always)]
-    pub fn split(bytes: &mut &'r [u8], len: usize, order: Order) -> Self {
+    pub fn take(bytes: &mut &'r [u8], len: usize) -> &'r [u8] {
         let (own, rest) = bytes.split_at(len);
         *bytes = rest;
-        Self::new(own, order)
+        own
     }
 
     #[inline(always)]
@@ -98,12 +98,6 @@ impl<'r> Run<'r> {
         let word = window(self.part(at, (bit + width).div_ceil(8) as usize));
         T::truncate(extend(bits_of(word, bit, width, order).into(), width, T::SIGNED))
     }
-}
-
-/// The plain value that `bytes` start with, which then start after it.
-#[inline(always)]
-pub fn load_next<'r, T: Decode<'r>>(bytes: &mut &'r [u8], order: Order) -> T {
-    Run::split(bytes, const { T::READS.least as usize / 8 }, order).load(0)
 }
 
 #[inline(always)]

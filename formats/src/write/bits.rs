@@ -119,13 +119,7 @@ impl<S: Sink> Writer<'_, S> {
         if whole == 0 {
             return Ok(());
         }
-        self.part_of_word(word, whole as usize)
-    }
-
-    /// Appends the low `len` bytes of `word`, lowest first.
-    #[inline(always)]
-    pub(crate) fn part_of_word(&mut self, word: u64, len: usize) -> Result<()> {
-        let appended = self.sink.append_part(word.to_le_bytes(), len);
+        let appended = self.sink.append_part(word.to_le_bytes(), whole as usize);
         self.room(appended)
     }
 

@@ -10,7 +10,7 @@ use crate::emit::formula::{amount, term};
 use crate::emit::guard::guard;
 use crate::emit::measure::measure;
 use crate::emit::scope::{Home, Side, numbered};
-use crate::model::codec::{Codec, Layer, Leaf};
+use crate::model::codec::{Codec, Holder, Layer, Leaf};
 use crate::model::formula::Formula;
 use crate::model::link::{Link, Relation, Site};
 use crate::model::place::Entry;
@@ -418,12 +418,8 @@ impl Writing<'_> {
         if self.body.is_observed(link) {
             return self.each_result(link.site(), by_hand);
         }
-        let (current, source, blank, nonzero) = (
-            self.current(link),
-            self.source(link),
-            self.blank_of(link),
-            self.body.null_of(link).is_some(),
-        );
+        let (current, source, blank, nonzero) =
+            (self.current(link), self.source(link), self.blank_of(link), self.is_nullable(link));
         let (term, check) = (self.term(link), self.check(link.site()));
         let clear =
             self.change(link, |place| code!(__p::Of::value(&#place).nullify(&mut #place, false);));
@@ -439,6 +435,17 @@ impl Writing<'_> {
                 #check
             }
         })
+    }
+
+    /// Whether the offset at the place of `link` says that there is no target by being zero.
+    fn is_nullable(&self, link: &Link) -> TokenStream {
+        match self.body.null_of(link).map(|null| &self.codec_at(null.site()).layers[null.layer]) {
+            Some(Layer::UnlessNull { holder: Holder { probe, .. }, .. }) => {
+                code!(#probe.may_be_absent())
+            }
+            Some(_) => code!(true),
+            None => code!(false),
+        }
     }
 
     /// Where the offset that `link` computes has been left blank, if that is known.
@@ -540,8 +547,8 @@ impl Writing<'_> {
             .filter(|(_, link)| matches!(link.relation, Relation::At(_)))
             .and_then(|(_, link)| self.body.null_of(link));
         let nonzero = null.map(|null| {
-            let current = self.current(null);
-            code!(if let __p::Some(__current) = #current { __writer.require_nonzero(__p::Number::amount(&__current))?; })
+            let (current, is_nullable) = (self.current(null), self.is_nullable(null));
+            code!(if let __p::Some(__current) = #current.filter(|_| #is_nullable) { __writer.require_nonzero(__p::Number::amount(&__current))?; })
         });
         let check = self.scope.with([relation], site.field, code!(('__check: { let __stated = #stated; __p::Stated::confirm(&__stated, __result, __writer) })));
         let index = codec.index_at(site.layer).into_iter();
