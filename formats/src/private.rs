@@ -10,7 +10,7 @@ pub use core::stringify;
 
 pub use crate::codec::checksum::{Captured, Covered, sum_read, sum_written};
 pub use crate::codec::convert::{map_read, map_write, unguard, via};
-pub use crate::codec::extent::{Count, CountPrefix, Fitting, ToEnd, bit_len};
+pub use crate::codec::extent::{Count, CountPrefix, Filling, Fitting, ToEnd, bit_len};
 pub use crate::codec::items::{AllItems, Items};
 pub use crate::codec::list::List;
 pub use crate::codec::offset::{At, Nullable, Pointer};

@@ -356,6 +356,14 @@ impl<'c> Emitter<'c> {
             {
                 code!(<__p::Fitting as __p::Default>::default())
             }
+            _ if self.scope.side == Side::Write
+                && matches!(
+                    self.codec.layers[..index].last(),
+                    Some(Layer::Len { .. } | Layer::LenPrefix(_))
+                ) =>
+            {
+                code!(<__p::Filling as __p::Default>::default())
+            }
             Extent::Natural(None) | Extent::ToEnd => code!(<__p::ToEnd as __p::Default>::default()),
         }
     }

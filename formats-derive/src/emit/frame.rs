@@ -33,14 +33,20 @@ pub fn framed(frame: &Frame, scope: Scope, fields: TokenStream) -> TokenStream {
     let scoped =
         scopes.fold(stepped, |inner, method| code!(#cursor.#method(#inline |#cursor| #inner)));
     match opening_orders(&frame.orders, scope) {
-        Some(orders) => code!({
-            let __outer = #cursor.state_order(#orders);
-            let __result = #scoped;
-            #cursor.restore_order(__outer);
-            __result
-        }),
+        Some(orders) => in_order(scope, &orders, &scoped),
         None => scoped,
     }
+}
+
+/// `result`, with these `orders` and any that it states in force only meanwhile.
+fn in_order(scope: Scope, orders: &TokenStream, result: &TokenStream) -> TokenStream {
+    let cursor = scope.cursor();
+    code!({
+        let __outer = #cursor.state_order(#orders);
+        let __result = #result;
+        #cursor.restore_order(__outer);
+        __result
+    })
 }
 
 /// Puts the length of `frame`, if it has one, around `fields`.
@@ -51,6 +57,13 @@ pub fn prefixed(frame: &Frame, scope: Scope, fields: TokenStream) -> TokenStream
         inline(),
     );
     if scope.side == Side::Write {
+        // An order that a field announces does not hold for the length.
+        let fields = match frame.orders.chosen() {
+            Some(_) => {
+                in_order(scope, &orders(&Orders::default(), |_| TokenStream::new()), &fields)
+            }
+            None => fields,
+        };
         return code!({ let mut __prefix = #codec; __p::write_prefixed(&mut __prefix, __writer, #inline |__writer| #fields) });
     }
     let padding = frame.padded.then(|| code!(__p::skip_padding(__reader)?;));

@@ -164,7 +164,10 @@ impl Term {
             Expr::Cast(cast) if is_integral(&cast.expr) => {
                 Self::Cast(boxed(&cast.expr), cast.ty.clone())
             }
-            Expr::Unary(unary) if matches!(unary.op, UnOp::Neg(_)) => {
+            Expr::Unary(unary)
+                if matches!(unary.op, UnOp::Neg(_))
+                    && !matches!(bare_expr(&unary.expr), Expr::Binary(_)) =>
+            {
                 Self::Binary(Box::new(Self::Literal(0)), Operator::Minus, boxed(&unary.expr))
             }
             Expr::Binary(binary) => match Operator::of(binary.op) {

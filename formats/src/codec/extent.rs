@@ -224,6 +224,38 @@ impl<T> WriteExtent<T> for ToEnd {
     }
 }
 
+/// `ToEnd` for a list that is all of its region.
+#[derive(Default)]
+pub struct Filling(ToEnd);
+
+impl<T> WriteExtent<T> for Filling {
+    #[inline(always)]
+    fn watches(item: Facts) -> bool {
+        <ToEnd as WriteExtent<T>>::watches(item)
+    }
+
+    #[inline(always)]
+    fn item(
+        &mut self,
+        item: &T,
+        last: bool,
+        codec: &mut impl WriteField<T>,
+        writer: &mut Writer<'_, impl Sink>,
+    ) -> Result<()> {
+        self.0.item(item, last, codec, writer)
+    }
+
+    #[inline(always)]
+    fn end(&mut self, item: Facts, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        // Only the targets of its items could follow it.
+        if item.least >= 8 && !writer.has_plan() {
+            Ok(())
+        } else {
+            WriteExtent::<T>::end(&mut self.0, item, writer)
+        }
+    }
+}
+
 /// `rest` with `padded`: what is too short for an item is padding.
 #[derive(Default)]
 pub struct Fitting(ToEnd);

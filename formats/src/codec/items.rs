@@ -163,6 +163,10 @@ fn first_cut_item<'a, T>(
     codec: &mut impl ReadField<'a, T>,
     mut reader: Reader<'a, impl Mode>,
 ) -> Error {
+    // A stream only wants to know how long to wait.
+    if let Some(count) = count.filter(|_| reader.resumable::<T>(count).is_some()) {
+        return reader.short(count.saturating_mul(width).div_ceil(8).max(reader.available().len() + 1));
+    }
     let whole = reader.bits_left() / width as u64;
     reader.skip_plain(whole * width as u64, codec.facts());
     if let (None, Err(error)) = (count, reader.at_end()) {

@@ -130,9 +130,8 @@ pub fn write_prefixed<'w, P: Prefix, S: Sink>(
     write: impl FnOnce(&mut Writer<'w, S>) -> Result<()>,
 ) -> Result<()> {
     let hole = if writer.is_backward() { None } else { Some(prefix.leave(writer)?) };
-    let (region, order) = (writer.open_region()?, writer.order());
+    let region = writer.open_region()?;
     write(writer)?;
-    writer.restore_order(order);
     writer.end_contents(&region)?;
     let len = writer.close_region(&region)? as u64;
     match hole {

@@ -193,7 +193,8 @@ impl<S: Sink> Writer<'_, S> {
         }
         match term.solve(current, wanted.amount(), Goal::Exactly) {
             Ok(solution) => Ok(Some(solution)),
-            Err(solution) => self.object(unfit(source.name, solution, self.here())).map(|()| None),
+            Err(solution) if self.checks() => Err(unfit(source.name, solution, self.here())),
+            Err(_) => Ok(None),
         }
     }
 

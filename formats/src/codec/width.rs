@@ -133,8 +133,10 @@ impl<T: Integer> WriteField<T> for Bits {
 
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        check_width(self.0, 128, writer.here())?;
-        check_fit::<T>(value.raw(), self.0, writer.here())?;
+        if let Err(error) = check_width(self.0, 128, writer.here()) {
+            return writer.refuse(error);
+        }
+        check_fit::<T>(value.raw(), self.0, writer.here()).or_else(|error| writer.refuse(error))?;
         writer.wide_bits(value.raw(), self.0)
     }
 }
@@ -200,8 +202,10 @@ impl<T: Integer> WriteField<T> for Bytes {
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         let (raw, len) = (value.raw(), self.0 as usize);
-        check_width(self.0, 16, writer.here())?;
-        check_fit::<T>(raw, self.0 * 8, writer.here())?;
+        if let Err(error) = check_width(self.0, 16, writer.here()) {
+            return writer.refuse(error);
+        }
+        check_fit::<T>(raw, self.0 * 8, writer.here()).or_else(|error| writer.refuse(error))?;
         match if len > 1 { writer.byte_order()? } else { ByteOrder::Little } {
             ByteOrder::Big => writer.bytes(&raw.to_be_bytes()[16 - len..]),
             ByteOrder::Little => writer.bytes(&raw.to_le_bytes()[..len]),

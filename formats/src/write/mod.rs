@@ -283,10 +283,15 @@ impl<S: Sink> Writer<'_, S> {
         self.state.bit == 0
     }
 
+    #[inline(always)]
+    pub(crate) fn has_plan(&self) -> bool {
+        !self.plan.is_empty()
+    }
+
     /// Whether bytes simply go at the end of the sink.
     #[inline(always)]
     pub(crate) fn is_ordinary(&self) -> bool {
-        self.at_boundary() && !self.is_backward()
+        self.at_boundary() & !self.is_backward()
     }
 
     #[inline(always)]

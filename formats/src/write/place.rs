@@ -253,15 +253,15 @@ impl<S: Sink> Writer<'_, S> {
 
     #[inline(always)]
     fn patch_bytes(&mut self, spot: Spot, bytes: &[u8]) {
-        if spot.backward {
-            return self.plan.notes().tail.patch(spot.index, bytes);
-        }
-        if spot.bit == 0 {
+        if (spot.bit == 0) & !spot.backward {
             let hole = self
                 .sink
                 .contents()
                 .and_then(|all| all.get_mut(spot.index..)?.get_mut(..bytes.len()));
             return hole.into_iter().for_each(|hole| hole.copy_from_slice(bytes));
+        }
+        if spot.backward {
+            return self.plan.notes().tail.patch(spot.index, bytes);
         }
         for (index, byte) in bytes.iter().enumerate() {
             let mut bits = [0; 2];

@@ -102,10 +102,12 @@ impl<S: Sink> Writer<'_, S> {
         lens: &[u8],
         skipped: usize,
     ) -> Result<()> {
-        match (self.state.backward, skipped) {
-            (false, 0) => self.array(run.bytes),
-            (false, _) => self.bytes(&run.bytes[skipped..]),
-            (true, _) => self.unusual_bytes(&reversed(run.bytes, lens)[..N - skipped], 1),
+        if self.is_ordinary() && skipped == 0 {
+            return self.array(run.bytes);
+        }
+        match self.state.backward {
+            false => self.bytes(&{ run.bytes }[skipped..]),
+            true => self.unusual_bytes(&reversed(run.bytes, lens)[..N - skipped], 1),
         }
     }
 }

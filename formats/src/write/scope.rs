@@ -12,6 +12,12 @@ use crate::order::Order;
 /// A region that is being written, and what to go back to.
 pub(crate) struct Region {
     start: usize,
+    /// Nearly always there is nothing to remember.
+    outer: Option<Outer>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Outer {
     tail: usize,
     mark: PlanMark,
     sealed_at: Option<usize>,
@@ -20,6 +26,7 @@ pub(crate) struct Region {
     carried: Option<Carried>,
 }
 
+#[derive(Clone, Copy)]
 struct Carried {
     guess: usize,
     position: u64,
@@ -70,6 +77,9 @@ impl<S: Sink> Writer<'_, S> {
 
     #[inline(always)]
     pub(crate) fn open_region(&mut self) -> Result<Region> {
+        if self.is_ordinary() & self.plan.is_empty() & !self.is_sealed() {
+            return Ok(Region { start: self.sink.filled(), outer: None });
+        }
         self.require_boundary()?;
         let State { tail, sealed_at, elastic, bias, .. } = self.state;
         let (start, mark) = (self.sink.filled(), self.plan.mark());
@@ -84,14 +94,18 @@ impl<S: Sink> Writer<'_, S> {
                 self.state.origin.offset.wrapping_add(position).wrapping_sub(start as u64);
             (self.state.backward, self.state.unsure) = (false, self.state.unsure + 1);
         }
-        Ok(Region { start, tail, mark, sealed_at, elastic, carried })
+        Ok(Region { start, outer: Some(Outer { tail, mark, sealed_at, elastic, carried }) })
     }
 
     /// Places the region's own targets, and returns how many bytes it takes without padding.
     #[inline(always)]
     pub(crate) fn end_contents(&mut self, region: &Region) -> Result<usize> {
-        self.place_targets(region.mark, self.state.origin.depth + 1)?;
-        Ok(self.total() - region.tail - region.start)
+        if self.at_boundary() & self.plan.is_empty() {
+            return Ok(self.sink.filled() - region.start);
+        }
+        let Outer { mark, tail, .. } = region.outer.unwrap_or_default();
+        self.place_targets(mark, self.state.origin.depth + 1)?;
+        Ok(self.total() - tail - region.start)
     }
 
     /// Fills the region with `count` more bytes.
@@ -106,12 +120,18 @@ impl<S: Sink> Writer<'_, S> {
     /// Checks all that depends on where the region ends, and returns its length.
     #[inline(always)]
     pub(crate) fn close_region(&mut self, region: &Region) -> Result<usize> {
-        let closing = if region.carried.is_some() { Closing::Output } else { Closing::Region };
+        if region.outer.is_none() & self.plan.is_empty() {
+            if self.state.sealed_at.take().is_some_and(|end| end != self.sink.filled()) {
+                self.object(self.ambiguous(super::foresight::FOLLOWS_THE_END))?;
+            }
+            return Ok(self.sink.filled() - region.start);
+        }
+        let outer = region.outer.unwrap_or_default();
+        let closing = if outer.carried.is_some() { Closing::Output } else { Closing::Region };
         self.check_seal()?;
-        self.close(region.tail, region.mark, closing)?;
-        (self.state.sealed_at, self.state.elastic) = (region.sealed_at, region.elastic);
-        self.state.slack = 0;
-        if let Some(carried) = &region.carried {
+        self.close(outer.tail, outer.mark, closing)?;
+        (self.state.sealed_at, self.state.elastic) = (outer.sealed_at, outer.elastic);
+        if let Some(carried) = &outer.carried {
             (self.state.backward, self.state.bias) = (true, carried.bias);
             (self.state.carried, self.state.unsure) = (carried.was_carried, self.state.unsure - 1);
         }
@@ -121,7 +141,11 @@ impl<S: Sink> Writer<'_, S> {
     /// Moves a closed region to the tail, if that is where it belongs.
     #[inline(always)]
     pub(crate) fn leave_region(&mut self, region: Region) -> Result<()> {
-        let Some(Carried { guess, position, asked, .. }) = region.carried else { return Ok(()) };
+        let Some(Carried { guess, position, asked, .. }) =
+            region.outer.and_then(|outer| outer.carried)
+        else {
+            return Ok(());
+        };
         self.state.tail += self.sink.filled() - region.start;
         let moved = self.plan.notes().tail.take_from(self.sink, region.start);
         self.room(moved)?;
@@ -162,15 +186,18 @@ impl<S: Sink> Writer<'_, S> {
     #[inline(always)]
     pub(crate) fn seal(&mut self) {
         let end = self.total();
-        self.state.sealed_at.get_or_insert(end);
+        if !self.is_sealed() {
+            (self.state.sealed_at, self.state.slack) = (Some(end), 0);
+        }
         self.state.elastic = false;
     }
 
     /// Notes that the reader will go on until at most `slack` bytes of padding are left.
     #[inline(always)]
     pub(crate) fn seal_before_padding(&mut self, slack: usize) {
-        self.state.slack = if self.is_sealed() { 0 } else { slack };
+        let slack = if self.is_sealed() { 0 } else { slack };
         self.seal();
+        self.state.slack = slack;
     }
 
     /// Runs `write`, whose end is stated in another way than by a region.

@@ -111,11 +111,20 @@ impl<S: Sink> Writer<'_, S> {
             && self.write_leaf(&request, &opened, codec, value)
         {
             let notes = self.plan.notes();
+            if let Some(target) = notes.linker.extend(request.level, &opened) {
+                return Ok(target);
+            }
+            if let Some(target) = notes.linker.share(&request, &opened) {
+                return Ok(target);
+            }
             let ending =
                 Ending { mark: notes.mark(), end: 0, open_ended: false, knows_its_place: false };
             return Ok(notes.linker.close(&request, opened, ending, &mut []));
         }
-        self.apart(move |writer| rarely(|| writer.any_target(&request, opened, codec, value)))
+        self.apart(
+            #[inline(always)]
+            move |writer| rarely(move || writer.any_target(&request, opened, codec, value)),
+        )
     }
 
     /// The state in which a target starts.
@@ -149,7 +158,8 @@ impl<S: Sink> Writer<'_, S> {
         codec: &mut impl WriteField<T>,
         value: &T,
     ) -> bool {
-        let (state, mut store) = (self.state_in(request, opened), ManuallyDrop::new(None));
+        let (state, mut store) =
+            (State { elastic: false, ..self.state_in(request, opened) }, ManuallyDrop::new(None));
         let sink = self.plan.notes().linker.heap(request.level);
         let mut aside = Writer { sink, plan: Plan::new(&mut store, false), state };
         let written = codec.write(value, &mut aside).and_then(|()| aside.flush_partial());
@@ -244,14 +254,8 @@ impl<S: Sink> Writer<'_, S> {
             return false;
         };
         let at = spot.index as u64 * 8 + u64::from(spot.bit);
-        let recipe = super::link::Recipe {
-            piece: target.piece,
-            level: self.state.level,
-            form,
-            line,
-            nonzero,
-        };
-        self.plan.notes().linker.link(at, target.skip, recipe);
+        let recipe = super::link::Recipe { level: self.state.level, form, line, nonzero };
+        self.plan.notes().linker.link(at, target, recipe);
         true
     }
 

@@ -82,6 +82,7 @@ struct Placed {
 struct Link {
     /// In bits, in the buffer of its recipe's level.
     at: u64,
+    piece: usize,
     skip: usize,
     recipe: usize,
 }
@@ -89,7 +90,6 @@ struct Link {
 /// What the links of a table have in common.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Recipe {
-    pub(super) piece: usize,
     pub(super) level: u32,
     pub(super) form: Form,
     pub(super) line: Line,
@@ -98,6 +98,7 @@ pub(super) struct Recipe {
 }
 
 /// A target that is about to be written.
+#[derive(Clone, Copy)]
 pub(super) struct Request {
     pub(super) placement: Placement,
     pub(super) origin: Origin,
@@ -176,6 +177,16 @@ impl Linker {
         &mut self.heaps[level as usize].bytes
     }
 
+    /// Makes a target that holds only bytes part of the last piece, if it can be.
+    #[inline(always)]
+    pub(super) fn extend(&mut self, level: u32, opened: &Opened) -> Option<Target> {
+        let (piece, end) =
+            (self.pieces.len().checked_sub(1).filter(|_| opened.extends)?, self.heap(level).len());
+        let last = &mut self.pieces[piece];
+        (last.bytes.end, last.turns.end) = (end, opened.turn + 1);
+        Some(Target { piece, skip: opened.start - last.bytes.start, forecast: 0 })
+    }
+
     /// Ends the target at the end of its heap. The `foresights` are those made in it.
     #[inline(always)]
     pub(super) fn close(
@@ -186,18 +197,13 @@ impl Linker {
         foresights: &mut [Foresight],
     ) -> Target {
         let heap = &self.heaps[request.level as usize];
-        let end = heap.bytes.len();
-        let simple = heap.gaps.len() == opened.first_gap && foresights.is_empty();
-        let piece = self.pieces.len();
-        if let Some(last) = self
-            .pieces
-            .last_mut()
-            .filter(|_| opened.extends && simple && piece == ending.mark.pieces)
-        {
-            (last.bytes.end, last.turns.end) = (end, opened.turn + 1);
-            return Target { piece: piece - 1, skip: opened.start - last.bytes.start, forecast: 0 };
+        let simple = heap.gaps.len() == opened.first_gap
+            && foresights.is_empty()
+            && self.pieces.len() == ending.mark.pieces;
+        if simple && let Some(target) = self.extend(request.level, &opened) {
+            return target;
         }
-        self.add_piece(request, opened, ending, foresights)
+        self.add_piece(&{ *request }, opened, ending, foresights)
     }
 
     fn add_piece(
@@ -259,11 +265,11 @@ impl Linker {
     }
 
     #[inline(always)]
-    pub(super) fn link(&mut self, at: u64, skip: usize, recipe: Recipe) {
+    pub(super) fn link(&mut self, at: u64, Target { piece, skip, .. }: Target, recipe: Recipe) {
         if self.recipes.last() != Some(&recipe) {
             self.recipes.push(recipe);
         }
-        self.links.push(Link { at, skip, recipe: self.recipes.len() - 1 });
+        self.links.push(Link { at, piece, skip, recipe: self.recipes.len() - 1 });
     }
 
     /// Whether one of the links from `first` on touches these bytes of the buffer of `level`.

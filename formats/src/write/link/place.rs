@@ -5,7 +5,7 @@
 use alloc::vec::Vec;
 use core::mem::take;
 
-use super::{Link, Linker, Piece, Placed, Recipe};
+use super::{Linker, Piece, Placed, Recipe};
 use crate::Result;
 use crate::facts::Form;
 use crate::formula::term::Line;
@@ -146,12 +146,15 @@ impl Linker {
         let (mut all_fit, mut kept, mut next) = (true, first, first);
         while let Some(link) = self.links.get(next) {
             let (id, recipe) = (link.recipe, self.recipes[link.recipe]);
-            let alike = self.links[next..].iter().take_while(|link| link.recipe == id);
-            let Some(placed) = self.pieces[recipe.piece].placed else {
-                (self.links[kept], kept, next) = (*link, kept + 1, next + 1);
-                continue;
-            };
+            let alike = self.links[next..].iter().map_while(|link| {
+                let placed = self.pieces[link.piece].placed.filter(|_| link.recipe == id)?;
+                Some((link.at, placed.position + link.skip as u64))
+            });
             let buffer = match recipe.level == level {
+                _ if self.pieces[link.piece].placed.is_none() => {
+                    (self.links[kept], kept, next) = (*link, kept + 1, next + 1);
+                    continue;
+                }
                 true => sink.as_deref_mut(),
                 false => Some(&mut self.heaps[recipe.level as usize - 1].bytes[..]),
             };
@@ -161,9 +164,10 @@ impl Linker {
                 line: Line::IDENTITY,
                 ..recipe
             };
-            let (len, fit) = match recipe == word {
-                true => word.fill_all(alike, placed.position, buffer),
-                false => recipe.fill_all(alike, placed.position, buffer),
+            let (len, fit) = if recipe == word {
+                word.fill_all(alike, buffer)
+            } else {
+                recipe.fill_all(alike, buffer)
             };
             (next, all_fit) = (next + len, all_fit && fit);
         }
@@ -173,25 +177,23 @@ impl Linker {
 }
 
 impl Recipe {
-    /// Returns how many `links` there were, and whether all could be expressed.
+    /// Puts each position at its bit. Returns how many there were, and whether all could be expressed.
     #[inline(always)]
-    fn fill_all<'l>(
+    fn fill_all(
         self,
-        links: impl Iterator<Item = &'l Link>,
-        position: u64,
+        positions: impl Iterator<Item = (u64, u64)>,
         mut buffer: Option<&mut [u8]>,
     ) -> (usize, bool) {
         let (mut len, mut all_fit) = (0, true);
-        for link in links {
-            (len, all_fit) = (len + 1, all_fit & self.fill(link, position, buffer.as_deref_mut()));
+        for (at, position) in positions {
+            (len, all_fit) = (len + 1, all_fit & self.fill(at, position, buffer.as_deref_mut()));
         }
         (len, all_fit)
     }
 
     #[inline(always)]
-    fn fill(&self, link: &Link, position: u64, buffer: Option<&mut [u8]>) -> bool {
-        let Some(distance) = ((position + link.skip as u64) as i64).checked_sub(self.line.addend)
-        else {
+    fn fill(&self, at: u64, position: u64, buffer: Option<&mut [u8]>) -> bool {
+        let Some(distance) = (position as i64).checked_sub(self.line.addend) else {
             return false;
         };
         let number = match self.line.scale {
@@ -203,12 +205,10 @@ impl Recipe {
             return false;
         }
         let Some(buffer) = buffer else { return true };
-        match (self.form.bits, link.at % 8, buffer[(link.at / 8) as usize..].first_chunk_mut()) {
+        match (self.form.bits, at % 8, buffer[(at / 8) as usize..].first_chunk_mut()) {
             (32, 0, Some(word)) if self.form.top_first => *word = (number as u32).to_be_bytes(),
             (32, 0, Some(word)) => *word = (number as u32).to_le_bytes(),
-            (bits, ..) => {
-                or_bits(buffer, link.at as usize, bits, number as u128, self.form.top_first)
-            }
+            (bits, ..) => or_bits(buffer, at as usize, bits, number as u128, self.form.top_first),
         }
         true
     }

@@ -3,7 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::{Linker, Piece, Recipe};
+use super::{Linker, Opened, Origin, Piece, Placement, Recipe, Request, Target};
 
 /// A hash table of shared pieces, with linear probing.
 #[derive(Default)]
@@ -25,7 +25,7 @@ struct Entry {
 /// What the linker has yet to put at a place in a piece.
 #[derive(PartialEq)]
 enum Blank {
-    Link { at: u64, skip: usize, recipe: Recipe },
+    Link { at: u64, piece: usize, skip: usize, recipe: Recipe },
     Gap { index: usize, align: usize, fill: u8 },
 }
 
@@ -40,33 +40,63 @@ impl Linker {
     ) -> Option<usize> {
         let blanks = self.blanks(piece, first_link);
         let bytes = &self.heaps[piece.level as usize].bytes[piece.bytes.clone()];
-        // An address that the system chooses at random keeps crafted input from colliding.
-        let seed = (&raw const self.twins).addr() as u64 ^ piece.origin.index as u64;
-        let hash = blanks.iter().fold(hash(seed, bytes), |hash, blank| match blank {
-            Blank::Link { recipe, skip, .. } => {
-                mix(hash ^ recipe.piece as u64 ^ (*skip as u64) << 32)
-            }
+        let hash = blanks.iter().fold(self.hash(piece.origin, bytes), |hash, blank| match blank {
+            Blank::Link { piece, skip, .. } => mix(hash ^ *piece as u64 ^ (*skip as u64) << 32),
             Blank::Gap { .. } => hash,
         });
-        let is_twin = |entry: &Entry| {
-            let other = &self.pieces[entry.piece];
-            entry.hash == hash
-                && (other.origin, other.placement.section, other.placement.align)
-                    == (piece.origin, piece.placement.section, piece.placement.align)
-                && other.placed.is_none()
-                && entry.blanks == blanks
-                && self.twins.kept(entry) == bytes
-        };
-        let found = self
-            .twins
-            .probe(hash)
-            .map_while(|slot| self.twins.entry(slot))
-            .find(|entry| childless && is_twin(entry));
-        if let Some(entry) = found {
-            return Some(entry.piece);
+        let found =
+            self.find(hash, (piece.origin, piece.placement), bytes, &blanks).filter(|_| childless);
+        if found.is_none() {
+            self.twins.insert(hash, self.pieces.len(), blanks, bytes);
         }
-        self.twins.insert(hash, self.pieces.len(), blanks, bytes);
-        None
+        found
+    }
+
+    /// Takes back a target that holds only bytes, if an earlier one will do for it.
+    #[inline(always)]
+    pub(in crate::write) fn share(&mut self, request: &Request, opened: &Opened) -> Option<Target> {
+        let is_shared = request.placement.shared && request.fixed.is_none();
+        let bytes =
+            self.heaps[request.level as usize].bytes.get(opened.start..).filter(|_| is_shared)?;
+        let piece = self.find(
+            self.hash(request.origin, bytes),
+            (request.origin, request.placement),
+            bytes,
+            &[],
+        )?;
+        self.heap(request.level).truncate(opened.start);
+        let twin = &mut self.pieces[piece];
+        twin.rank = twin.rank.min(opened.turn);
+        Some(Target { piece, skip: 0, forecast: twin.forecast })
+    }
+
+    #[inline(always)]
+    fn hash(&self, origin: Origin, bytes: &[u8]) -> u64 {
+        // An address that the system chooses at random keeps crafted input from colliding.
+        hash((&raw const self.twins).addr() as u64 ^ origin.index as u64, bytes)
+    }
+
+    #[inline(always)]
+    fn find(
+        &self,
+        hash: u64,
+        (origin, placement): (Origin, Placement),
+        bytes: &[u8],
+        blanks: &[Blank],
+    ) -> Option<usize> {
+        let mut slot = hash as usize;
+        loop {
+            let entry = self.twins.entry(slot)?;
+            if entry.hash == hash && self.twins.kept(entry) == bytes && entry.blanks == blanks {
+                let other = &self.pieces[entry.piece];
+                let is_alike = (other.placement.section, other.placement.align)
+                    == (placement.section, placement.align);
+                if is_alike && other.origin == origin && other.placed.is_none() {
+                    return Some(entry.piece);
+                }
+            }
+            slot = slot.wrapping_add(1);
+        }
     }
 
     fn blanks(&self, piece: &Piece, first_link: usize) -> Vec<Blank> {
@@ -79,7 +109,12 @@ impl Linker {
             .filter(|link| self.recipes[link.recipe].level == piece.level + 1)
             .map(|link| {
                 let recipe = Recipe { level: 0, ..self.recipes[link.recipe] };
-                Blank::Link { at: link.at - 8 * start as u64, skip: link.skip, recipe }
+                Blank::Link {
+                    at: link.at - 8 * start as u64,
+                    piece: link.piece,
+                    skip: link.skip,
+                    recipe,
+                }
             });
         let gaps = self.heaps[piece.level as usize].gaps[piece.gaps.clone()].iter();
         links
@@ -99,10 +134,12 @@ impl Twins {
         (0..).map(move |step: usize| (hash as usize).wrapping_add(step) & mask)
     }
 
+    #[inline]
     fn entry(&self, slot: usize) -> Option<&Entry> {
-        self.entries.get(self.table.get(slot)?.checked_sub(1)?)
+        self.entries.get(self.table.get(slot & self.table.len().wrapping_sub(1))?.checked_sub(1)?)
     }
 
+    #[inline]
     fn kept(&self, entry: &Entry) -> &[u8] {
         &self.bytes[entry.bytes.clone()]
     }
@@ -125,6 +162,7 @@ impl Twins {
     }
 }
 
+#[inline]
 fn hash(seed: u64, bytes: &[u8]) -> u64 {
     let (words, rest) = bytes.as_chunks();
     let hash = words
@@ -133,6 +171,7 @@ fn hash(seed: u64, bytes: &[u8]) -> u64 {
     mix(hash ^ crate::read::bits::last_window(rest))
 }
 
+#[inline]
 fn mix(word: u64) -> u64 {
     let product = u128::from(word) * 0x9e37_79b9_7f4a_7c15;
     (product >> 64) as u64 ^ product as u64
