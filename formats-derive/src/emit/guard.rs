@@ -80,6 +80,13 @@ fn is_place(expr: &Expr) -> bool {
         Expr::Field(field) => is_place(&field.base),
         Expr::Unary(unary) => matches!(unary.op, UnOp::Deref(_)) && is_place(&unary.expr),
         Expr::Index(entry) => is_place(&entry.expr) && !calls(&entry.index),
+        Expr::MethodCall(view) => {
+            let name = view.method.to_string();
+            name.starts_with("as_")
+                && !name.contains("mut")
+                && view.args.is_empty()
+                && is_place(&view.receiver)
+        }
         _ => false,
     }
 }
@@ -157,23 +164,35 @@ impl Guard<'_> {
     }
 
     /// Takes the indices out of a place that is about to be borrowed, and so cannot be looked at
-    /// meanwhile. Each goes into `tests` with the table that it is for.
-    fn take_indices(&mut self, place: &mut Expr, tests: &mut Vec<(Ident, Expr, Expr)>) {
+    /// meanwhile. Each goes into `tests` with the table that it is for. If the place `is_repeated`,
+    /// it is named more than once.
+    fn take_indices(
+        &mut self,
+        place: &mut Expr,
+        is_repeated: bool,
+        tests: &mut Vec<(Ident, Expr, Expr)>,
+    ) {
         match place {
             Expr::Paren(syn::ExprParen { expr, .. })
-            | Expr::Field(syn::ExprField { base: expr, .. }) => self.take_indices(expr, tests),
+            | Expr::Field(syn::ExprField { base: expr, .. }) => {
+                self.take_indices(expr, is_repeated, tests)
+            }
             Expr::Unary(syn::ExprUnary { op: UnOp::Deref(_), expr, .. }) => {
-                self.take_indices(expr, tests)
+                self.take_indices(expr, is_repeated, tests)
             }
             Expr::Index(entry) => {
                 let is_tested = has_a_variable_at_its_root(&entry.expr);
-                self.take_indices(&mut entry.expr, tests);
+                self.take_indices(&mut entry.expr, true, tests);
                 self.visit_expr_mut(&mut entry.index);
                 if is_tested {
                     let name = numbered("index", tests.len());
                     let index = std::mem::replace(
                         &mut *entry.index,
-                        Expr::Verbatim(code!(__p::Clone::clone(&#name))),
+                        Expr::Verbatim(if is_repeated {
+                            code!(__p::Clone::clone(&#name))
+                        } else {
+                            code!(#name)
+                        }),
                     );
                     tests.push((name, index, (*entry.expr).clone()));
                 }
@@ -189,6 +208,10 @@ fn has_a_variable_at_its_root(place: &Expr) -> bool {
         | Expr::Index(syn::ExprIndex { expr: inner, .. }) => has_a_variable_at_its_root(inner),
         other => is_place(other),
     }
+}
+
+fn binds_mutably(pattern: &syn::Pat) -> bool {
+    pattern.to_token_stream().to_string().contains("ref mut")
 }
 
 fn assigns(operator: BinOp) -> bool {
@@ -209,21 +232,29 @@ impl VisitMut for Guard<'_> {
             Expr::Binary(binary) => has_a_variable_at_its_root(&binary.left),
             _ => false,
         };
-        let mut tests = Vec::new();
+        let (mut tests, mut assigned) = (Vec::new(), None);
         match expr {
             Expr::Repeat(array) => self.visit_expr_mut(&mut array.expr),
-            Expr::Reference(reference) => self.take_indices(&mut reference.expr, &mut tests),
-            Expr::MethodCall(call) => {
-                self.take_indices(&mut call.receiver, &mut tests);
-                call.args.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
+            Expr::Let(binding) if binds_mutably(&binding.pat) => {}
+            Expr::Match(choice) if choice.arms.iter().any(|arm| binds_mutably(&arm.pat)) => {
+                choice.arms.iter_mut().for_each(|arm| self.visit_arm_mut(arm));
+            }
+            Expr::Reference(reference) => self.take_indices(&mut reference.expr, false, &mut tests),
+            Expr::MethodCall(syn::ExprMethodCall { receiver: callee, args, .. })
+            | Expr::Call(syn::ExprCall { func: callee, args, .. }) => {
+                self.take_indices(callee, false, &mut tests);
+                args.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
             }
             Expr::Binary(syn::ExprBinary { op, .. }) if !assigns(*op) => {
                 visit_mut::visit_expr_mut(self, expr)
             }
             Expr::Assign(syn::ExprAssign { left, right, .. })
             | Expr::Binary(syn::ExprBinary { left, right, .. }) => {
-                self.take_indices(left, &mut tests);
+                self.take_indices(left, had_place, &mut tests);
                 self.visit_expr_mut(right);
+                // Rust evaluates it before the place.
+                assigned = (!tests.is_empty())
+                    .then(|| std::mem::replace(&mut **right, Expr::Verbatim(code!(__assigned))));
             }
             _ => visit_mut::visit_expr_mut(self, expr),
         }
@@ -232,6 +263,9 @@ impl VisitMut for Guard<'_> {
             let tested = tests.iter().rfold(guarded.unwrap_or_else(|| expr.to_token_stream()), |inner, (name, index, table)| code! { at expr.span() =>
                 (match (#index) { #name => if __p::Sides(&#table, &#name).index_fails() { #escape } else { #inner } })
             });
+            let tested = assigned
+                .iter()
+                .fold(tested, |tested, value| code!((match (#value) { __assigned => #tested })));
             (*expr, self.escapes) = (Expr::Verbatim(tested), true);
         }
     }

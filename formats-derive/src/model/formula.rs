@@ -83,6 +83,20 @@ impl Formula {
         self.term.operands().into_iter().all(types::is_constant_path)
     }
 
+    /// Whether its exact value is the one that Rust gives it, whenever Rust gives it one.
+    pub fn is_as_in_rust(&self) -> bool {
+        fn agrees(term: &Term) -> bool {
+            match term {
+                Term::Literal(_) | Term::Operand(_) => true,
+                Term::Cast(inner, ty) => types::integer(ty).is_some() && agrees(inner),
+                Term::Binary(left, operator, right) => {
+                    *operator != Operator::Shl && agrees(left) && agrees(right)
+                }
+            }
+        }
+        agrees(&self.term)
+    }
+
     /// The variables and fields that it uses as they are.
     pub fn places(&self) -> Vec<Place> {
         self.term.operands().into_iter().filter_map(Place::of).collect()

@@ -7,7 +7,7 @@ use super::codec::{Codec, Extent, Layer, Leaf};
 use super::field::{Derivation, Field};
 use super::formula::{Formula, Operation, Operator};
 use super::place::Place;
-use super::types::{ListType, bare_expr, integer_literal, is_named};
+use super::types::{ListType, bare, bare_expr, integer_literal, is_named};
 
 pub struct Link {
     /// The index of the field that is computed, or that holds the part that is.
@@ -149,7 +149,9 @@ impl Linker<'_> {
             let (site, formula) =
                 (Setting { layer: codec.layers.len(), ..site }, Formula::new(tag.clone()));
             match Place::of(tag) {
-                None => self.formula(site, &formula, Relation::TagNumber(formula.clone())),
+                None if formula.is_as_in_rust() => {
+                    self.formula(site, &formula, Relation::TagNumber(formula.clone()))
+                }
                 place => self.claim_whole(site, place, Relation::Tag),
             }
         }
@@ -349,6 +351,12 @@ impl Linker<'_> {
                 && !is_named(&field.ty, "Vec")
                 && !is_named(&field.ty, "Box")
         });
+        let is_shared = is_named(&field.ty, "Rc")
+            || is_named(&field.ty, "Arc")
+            || matches!(bare(&field.ty), syn::Type::Reference(_));
+        if is_shared && !place.is_whole() {
+            return None;
+        }
         // The length of a table that only the wire has must be known beforehand.
         let has_length = field.member.is_some() || !site.converted;
         (place.entry.is_none() || site.depth == 1 && !is_fixed && has_length).then_some(source)

@@ -165,7 +165,8 @@ fn first_cut_item<'a, T>(
 ) -> Error {
     // A stream only wants to know how long to wait.
     if let Some(count) = count.filter(|_| reader.resumable::<T>(count).is_some()) {
-        return reader.short(count.saturating_mul(width).div_ceil(8).max(reader.available().len() + 1));
+        return reader
+            .short(count.saturating_mul(width).div_ceil(8).max(reader.available().len() + 1));
     }
     let whole = reader.bits_left() / width as u64;
     reader.skip_plain(whole * width as u64, codec.facts());

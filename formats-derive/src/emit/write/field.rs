@@ -67,7 +67,7 @@ impl Writing<'_> {
                     Derivation::Checksum { .. } => {
                         let matters = !field.codec().is_some_and(is_patchable)
                             || !self.body.uses_of(index).is_empty();
-                        code!(match #found { __p::Some(__sum) => __sum, __p::None => { if #matters { __writer.miss_contents(); } #blank } })
+                        code!(match #found { __p::Some(__sum) => __sum, __p::None => { if #matters || __writer.is_heard() { __writer.miss_contents(); } #blank } })
                     }
                 };
                 let found = self.if_present(index, found);
@@ -343,7 +343,20 @@ impl Writing<'_> {
         let (variable, is_stale, label) =
             (numbered("field", index), stale_test(&paths), &self.body.fields[index].label);
         let seen = self.schedule.seen_early.iter().filter(|(field, _)| *field == index);
-        let was_stale = stale_test(&seen.map(|(_, used)| used.path.clone()).collect::<Vec<_>>());
+        let mut seen: Vec<_> = seen.map(|(_, used)| used.path.clone()).collect();
+        let mut was_stale = stale_test(&seen);
+        if self.schedule.reservation(index).is_some() {
+            // A guess is solved for afterwards, and must have been written as it is.
+            seen.extend(
+                self.body
+                    .links
+                    .iter()
+                    .filter(|link| link.source == index)
+                    .map(|link| link.place.as_use().path),
+            );
+            let (slot, was_guess_changed) = (numbered("slot", index), stale_test(&seen));
+            was_stale = code!(if #slot.is_guessed() { #was_guess_changed } else { #was_stale });
+        }
         code! {
             let __heard = #variable.listen(__writer);
             #write

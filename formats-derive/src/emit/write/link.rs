@@ -420,21 +420,22 @@ impl Writing<'_> {
         }
         let (current, source, blank, nonzero) =
             (self.current(link), self.source(link), self.blank_of(link), self.is_nullable(link));
-        let (term, check) = (self.term(link), self.check(link.site()));
+        let (term, by_linker) = (self.term(link), sited("linked", link.site()));
         let clear =
             self.change(link, |place| code!(__p::Of::value(&#place).nullify(&mut #place, false);));
         let can_change = self.change(link, |_| code!(__can_change = true;));
-        self.each_result(link.site(), code! {
+        let solve = self.each_result(link.site(), code! {
             let mut __can_change = false;
             #can_change
             let __blank = if __can_change { #blank } else { __p::None };
             if #current.is_some_and(|__current| __writer.link_source(#source, __current, #term, __blank, #nonzero, __result)) {
                 #clear
             } else {
+                #by_linker = false;
                 #by_hand
-                #check
             }
-        })
+        });
+        code!(let mut #by_linker = true; #solve)
     }
 
     /// Whether the offset at the place of `link` says that there is no target by being zero.
@@ -509,7 +510,14 @@ impl Writing<'_> {
             .filter(|offset| is_offset(offset))
             .find(|offset| self.body.null_of(offset).is_some_and(|null| null.site() == site));
         match link {
-            Some(link) if is_offset(link) && !self.body.is_observed(link) => TokenStream::new(),
+            Some(link) if is_offset(link) && !self.body.is_observed(link) => {
+                let by_linker = sited("linked", site);
+                let check = self.each_result(
+                    site,
+                    code!(let __result = __writer.position_of(__result); #check),
+                );
+                code!(if !#by_linker { #check })
+            }
             Some(link) if is_offset(link) => {
                 self.each_result(site, code!(let __result = __writer.position_of(__result); #check))
             }

@@ -241,7 +241,11 @@ fn write_run(pieces: &[Piece], parts: &[&[Part]]) -> TokenStream {
         }
     }
     let lens = parts.iter().copied().flatten().map(|part| (part.bits / 8) as u8);
-    let (len, wants) = (at as usize / 8, run::wants(parts.iter().copied().flatten()));
+    let (len, mut wants) = (at as usize / 8, run::wants(parts.iter().copied().flatten()));
+    if matches!(pieces.first(), Some(Piece::Number(Number { is_tag: true, .. }))) {
+        let others = run::wants(parts[1..].iter().copied().flatten());
+        wants = code!(if __place == __p::TagPlace::Here { #wants } else { #others });
+    }
     code! {
         let (mut __run, __skipped): (_, usize) = (__writer.start_run::<#len>(#wants)?, #skipped);
         #stores
