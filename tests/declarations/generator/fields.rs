@@ -57,11 +57,11 @@ impl Generator {
         if self.one_in(5) {
             self.step(&mut value);
         }
-        let is_target = self.one_in(4);
+        let (is_target, is_optional) = (self.one_in(4), self.one_in(4));
         if is_target {
-            self.target(body, &mut value);
+            self.target(body, &mut value, is_optional);
         }
-        if self.one_in(4) {
+        if is_optional {
             self.optional(body, &mut value, is_target);
         }
         body.push(Field::new(&name, value, Role::Data));
@@ -94,7 +94,7 @@ impl Generator {
         value.add(if self.one_in(2) { step } else { format!("after({step})") });
     }
 
-    fn target(&mut self, body: &mut Body, value: &mut Value) {
+    fn target(&mut self, body: &mut Body, value: &mut Value, is_optional: bool) {
         match self.rng.u32(..6) {
             0 => value.add(format!("pointer = {}", self.spelling.ty("u16"))),
             1 => value.add("pointer = Leb128"),
@@ -104,8 +104,11 @@ impl Generator {
                 // A target may be placed before the one that points to it.
                 let distance = Value::of(self.spelling.ty("i32"));
                 value.add(format!("at = {here} + {}", self.place(body, distance, 0)));
+                // At a distance of zero it would read as absent.
+                value.facts.ambiguous |= is_optional;
             }
-            3 => value.add(format!("at = {} >> 1", self.wide_source(body, 1))),
+            // `None` is a field of all zeros, so an optional target has no bits to spare.
+            3 if !is_optional => value.add(format!("at = {} >> 1", self.wide_source(body, 1))),
             _ => value.add(format!("at = {}", self.wide_source(body, 0))),
         }
         if self.one_in(3) {
@@ -124,8 +127,6 @@ impl Generator {
             }
             _ => value.add(format!("when = {}", self.flag(body))),
         }
-        // A target at a distance of zero would read as absent.
-        value.facts.ambiguous |= value.attributes.iter().any(|it| it.starts_with("at = here"));
         value.ty = self.spelling.ty(&format!("Option<{}>", value.ty));
         value.resizable = false;
     }

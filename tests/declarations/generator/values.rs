@@ -204,6 +204,8 @@ impl Generator {
             _ => {
                 list.add(format!("each({})", self.pick(&["bits = 3", "bits = 7", "vbr = 4"])));
                 list.add("after(align = 1)");
+                // The narrowest count runs out after this many bytes of the narrowest items.
+                list.facts.limit(127 * 3 / 8);
                 self.count(body, &mut list);
             }
         }
