@@ -142,7 +142,9 @@ impl Generator {
     fn length_as_mode(&mut self, body: &mut Body) -> String {
         let byte = Value::of(self.spelling.ty("u8"));
         let length = self.place(body, byte, 0);
-        let text = Value { bound: true, ..self.text().with(format!("len = {length}")) };
+        // Wide text would never have an odd length, and so rule some variants out.
+        let text = Value::of(self.spelling.ty("String")).with(format!("len = {length}"));
+        let text = Value { bound: true, ..text };
         body.push(Field::new(&self.name("sized"), text, Role::Data));
         length
     }
