@@ -162,8 +162,7 @@ pub trait Decode<'a, C = ()>: Sized {
 fn whole<'a, T: Decode<'a, C>, C>(bytes: &'a [u8], mut context: C) -> Result<T> {
     let mut reader = Reader::new(bytes);
     let value = T::read(&mut reader, &mut context)?;
-    reader.finish()?;
-    Ok(value)
+    if reader.is_finished() { Ok(value) } else { Err(reader.left_over(value)) }
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]

@@ -159,12 +159,12 @@ pub struct Source {
     pub keep: bool,
 }
 
-/// A first guess at an unknown that is now `current`, if `term` makes no length of that.
+/// The least value for an unknown that is now `current`, if `term` makes no length of that or the
+/// guessing is to start `afresh`.
 #[inline(always)]
-pub fn first_guess<N: crate::Integer>(current: N, term: impl Term) -> Option<N> {
-    term.solve(current, Amount::ZERO, Goal::AtLeast)
-        .ok()
-        .filter(|_| term.value(current.amount()).is_negative())
+pub fn first_guess<N: crate::Integer>(current: N, term: impl Term, afresh: bool) -> Option<N> {
+    let least = term.solve(current, Amount::ZERO, Goal::AtLeast).ok();
+    least.filter(|_| afresh || term.value(current.amount()).is_negative())
 }
 
 /// A number of fixed width that has been left as zeros.

@@ -12,7 +12,7 @@ use crate::formula::guard::fault;
 use crate::integer::fits;
 use crate::order::Order;
 use crate::write::{Abilities, Corrections, Working, WriteMark, or_bits};
-use crate::{Error, Mode, Reader, Result, Sink, Writer, misuse};
+use crate::{BitOrder, Error, Mode, Reader, Result, Sink, Writer, misuse};
 
 /// What can end a list.
 pub trait Terminal: Copy {
@@ -279,6 +279,16 @@ impl<T> Extent<T> for Trimmed {
 }
 
 impl Trimmed {
+    /// Whether the first `bits` of `byte` are those of the fill.
+    fn starts_with(&self, byte: u8, bits: u8, order: BitOrder) -> bool {
+        let differing = byte ^ self.fill;
+        (if order == BitOrder::MsbFirst {
+            differing.leading_zeros()
+        } else {
+            differing.trailing_zeros()
+        }) >= bits.into()
+    }
+
     /// Whether all the bytes touched between two marks are fill, as far as the sink tells.
     fn is_fill(
         &self,
@@ -289,7 +299,7 @@ impl Trimmed {
         let is_fill = |bytes: &[u8]| bytes.iter().all(|byte| *byte == self.fill);
         let unfinished = writer.bits_before(end).filter(|_| end.bit != 0);
         is_fill(writer.tail_between(start, end))
-            && unfinished.is_none_or(|(byte, _)| byte == self.fill)
+            && unfinished.is_none_or(|(byte, order)| self.starts_with(byte, end.bit, order))
             && writer.front_between(start, end).is_some_and(is_fill)
     }
 }
@@ -326,10 +336,17 @@ impl<T> WriteExtent<T> for Trimmed {
     #[inline]
     fn end(&mut self, _: Facts, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         let end = writer.mark();
-        if end.bit != 0 && writer.bits_before(end).is_some_and(|(byte, _)| byte != self.fill) {
-            writer.object(
+        // The reader stops inside a byte only if all of that is fill.
+        match writer.bits_before(end).filter(|_| end.bit != 0) {
+            Some((byte, order)) if self.starts_with(byte, end.bit, order) => {
+                let rest =
+                    if order == BitOrder::MsbFirst { self.fill } else { self.fill >> end.bit };
+                writer.window_bits(rest.into(), (8 - end.bit).into(), order)?;
+            }
+            Some(_) => writer.object(
                 writer.ambiguous("the bits that fill the last byte would read as an item"),
-            )?;
+            )?,
+            None => {}
         }
         writer.seal_before_padding(usize::MAX);
         Ok(())

@@ -1,5 +1,7 @@
 use core::fmt;
 
+use crate::read::bits::last_window;
+
 /// What an [`Error`](crate::Error) expected or found.
 ///
 /// ```
@@ -47,8 +49,15 @@ impl Excerpt {
 impl From<&[u8]> for Datum {
     #[inline(always)]
     fn from(whole: &[u8]) -> Self {
-        let word = whole.iter().take(16).rev().fold(0, |word, byte| word << 8 | u128::from(*byte));
-        let bytes = word.to_le_bytes();
+        let (low, high) = whole.split_at(whole.len().min(8));
+        let word = |bytes: &[u8]| {
+            u128::from(
+                bytes
+                    .first_chunk()
+                    .map_or_else(|| last_window(bytes), |word| u64::from_le_bytes(*word)),
+            )
+        };
+        let bytes = (word(low) | word(high) << 64).to_le_bytes();
         Self::Bytes(Excerpt { bytes, len: whole.len() })
     }
 }

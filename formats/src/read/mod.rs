@@ -284,7 +284,7 @@ impl<'a, M: Mode> Reader<'a, M> {
     /// If a whole byte is left. Input in which an offset was followed may have such gaps.
     #[inline(always)]
     pub fn finish(&self) -> Result<()> {
-        if self.state.reach.is_some() { Ok(()) } else { self.require_empty() }
+        if self.is_finished() { Ok(()) } else { Err(self.left_over(())) }
     }
 
     /// The place in the file or stream, in whole bytes. Errors give this.
@@ -432,17 +432,23 @@ impl<'a, M: Mode> Reader<'a, M> {
         if self.state.bit == 0 { Ok(()) } else { Err(crate::misuse::inside_a_byte(self.offset())) }
     }
 
+    /// The error for the bytes that are left after `value`.
     #[inline(always)]
-    fn require_empty(&self) -> Result<()> {
+    pub(crate) fn left_over<T>(&self, value: T) -> Error {
         #[cold]
         #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
         fn trailing(left: &[u8], offset: u64) -> Error {
             Error::new(ErrorKind::Trailing, offset).with_found(left)
         }
-        match self.whole_bytes() {
-            [] => Ok(()),
-            left => Err(trailing(left, self.state.base + self.index_of(left) as u64)),
-        }
+        // Dropping it where it lies would take its address, and keep it in memory.
+        drop((value, ()));
+        let left = self.whole_bytes();
+        trailing(left, self.state.base + self.index_of(left) as u64)
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_finished(&self) -> bool {
+        self.state.reach.is_some() || self.whole_bytes().is_empty()
     }
 
     #[inline(always)]

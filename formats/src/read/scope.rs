@@ -22,13 +22,12 @@ impl<'a, M: Mode> Reader<'a, M> {
         let State { rest, edge, holds_targets, order, origin, .. } = self.state;
         (self.state.rest, self.state.edge, self.state.holds_targets) =
             (region, Edge::Region, false);
-        let mut result = self.going_forward(read);
-        if result.is_ok()
-            && !self.state.holds_targets
-            && let Err(error) = self.require_empty()
-        {
-            result = Err(error);
-        }
+        let result = match self.going_forward(read) {
+            Ok(value) if !self.state.holds_targets && !self.whole_bytes().is_empty() => {
+                Err(self.left_over(value))
+            }
+            result => result,
+        };
         let State { budget, reach, .. } = self.state;
         self.state =
             State { rest, edge, holds_targets, order, origin, bit: 0, budget, reach, ..self.state };

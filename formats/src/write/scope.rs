@@ -86,6 +86,8 @@ impl<S: Sink> Writer<'_, S> {
         (self.state.sealed_at, self.state.elastic) = (None, false);
         let mut carried = None;
         if self.state.backward {
+            // With its position still a guess, it may take more room than it will.
+            self.sink.tolerate_overflow();
             let (guess, position) = self.next_guess();
             let (position, asked) = (position.unwrap_or(0), self.state.asked.get());
             let was_carried = replace(&mut self.state.carried, true);

@@ -318,17 +318,36 @@ impl Writing<'_> {
         if field.member.is_some() { code!(if __writer.computes() { #change }) } else { change }
     }
 
-    /// Moves the source of `link` to where its formula gives a length, for expressions that are to see it.
+    /// Moves the source of `link` to where its formula gives a length, for expressions that are to see
+    /// it. An offset of variable width starts from the narrowest, so that what is stored has no say.
     pub(super) fn first_guess(&self, link: &Link) -> Option<TokenStream> {
-        let formula = link.formula().filter(|_| {
-            link.place.entry.is_none() && link.operands().into_iter().all(is_constant_path)
-        })?;
+        let formula =
+            link.formula().filter(|_| link.operands().into_iter().all(is_constant_path))?;
+        let is_there =
+            !self.codec_at(link.site()).layers[..link.layer].iter().any(|layer| match layer {
+                Layer::UnlessNull { .. } => false,
+                _ => {
+                    layer.holder().is_some()
+                        || matches!(layer, Layer::Marker(_) | Layer::Convert { .. })
+                }
+            });
+        let is_varint = self.body.fields[link.source]
+            .codec()
+            .is_some_and(|codec| matches!(codec.leaf, Leaf::With(_) | Leaf::Vbr(_)));
+        let afresh = matches!(link.relation, Relation::At(_)) && is_there && is_varint;
         let (current, term) = (self.current(link), term(formula, &link.place));
         let assign =
             self.change(link, |place| code!(__p::Of::value(&#place).assign(&mut #place, __guess);));
-        Some(
-            code!(if let __p::Some(__guess) = #current.and_then(|__current| __p::first_guess(__current, #term)) { #assign }),
-        )
+        let guess = code!(if let __p::Some(__guess) = #current.and_then(|__current| __p::first_guess(__current, #term, #afresh)) { #assign });
+        match &link.place.entry {
+            None => Some(guess),
+            Some(Entry { index, .. }) => {
+                let is_stored = self.body.fields[link.subject].member.is_some()
+                    && self.body.fields[link.subject].is_free();
+                (afresh && is_stored)
+                    .then(|| self.with_items(link, code!(for #index in 0..__count { #guess })))
+            }
+        }
     }
 
     /// Solves `link` from the value of its subject.
