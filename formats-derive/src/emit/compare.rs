@@ -8,7 +8,7 @@ use super::scope::numbered;
 use crate::model::body::Body;
 use crate::model::codec::Leaf;
 use crate::model::field::{Field, Role};
-use crate::model::{Container, Data};
+use crate::model::{Container, Data, types};
 
 /// A `match` on two values, with what `arm` makes of the variables of their stored fields.
 fn side_by_side(
@@ -47,36 +47,54 @@ fn is_open_to_view(container: &Container) -> bool {
 
 /// The impl that makes a copy what the writer has made of the original.
 pub fn amend(container: &Container, header: &Header) -> Option<TokenStream> {
-    let arm = |_: &Body, fields: Vec<(usize, &Field, [Ident; 2])>| {
-        fields.iter().map(|(_, _, [copy, stored])| code! {
+    let one = |field: &Field, copy: TokenStream, stored: TokenStream| match &field.ty {
+        ty if types::integer(ty).is_some() => {
+            code!(__p::Amend::amend(#copy, #stored, __corrections);)
+        }
+        _ => code! {
             if let __p::Some(__amend) = __p::Of::value(#stored).amender().or(__p::Of::value(#stored).own_amender()) {
                 __amend(#copy, #stored, __corrections);
             }
-        }).collect()
-    };
-    // Nothing is ever corrected in numbers that follow from nothing.
-    let may_change = |body: &&Body| {
-        let changes = |(index, field): (usize, &Field)| {
-            !field.is_free() || body.is_linked(index) || !crate::model::types::is_flat(&field.ty)
-        };
-        body.fields.iter().enumerate().filter(|(_, field)| field.member.is_some()).any(changes)
-    };
-    let (head, amend) =
-        (header.implement(code!(__p::Amend)), side_by_side(container, arm, &code!(())));
-    let is_header = matches!(container.data, Data::Struct(_));
-    (is_open_to_view(container) && (is_header || container.bodies().iter().any(may_change))).then(
-        || {
-            code! {
-                #head {
-                    #[inline]
-                    fn amend(&mut self, __other: &Self, __corrections: __p::Corrections<'_>) {
-                        let __one = self;
-                        #amend
-                    }
-                }
-            }
         },
-    )
+    };
+    let amend = match &container.data {
+        _ if !is_open_to_view(container) => return None,
+        Data::Struct(body) => {
+            let stored =
+                body.fields.iter().filter_map(|field| Some((field, field.member.as_ref()?)));
+            stored
+                .map(|(field, member)| {
+                    one(field, code!(&mut self.#member), code!(&__other.#member))
+                })
+                .collect()
+        }
+        _ if !container.bodies().into_iter().any(may_correct) => return None,
+        _ => {
+            let arm = |_: &Body, fields: Vec<(usize, &Field, [Ident; 2])>| {
+                fields
+                    .iter()
+                    .map(|(_, field, [copy, stored])| one(field, code!(#copy), code!(#stored)))
+                    .collect()
+            };
+            let amend = side_by_side(container, arm, &code!(()));
+            code!(let __one = self; #amend)
+        }
+    };
+    let head = header.implement(code!(__p::Amend));
+    Some(code! {
+        #head {
+            #[inline]
+            fn amend(&mut self, __other: &Self, __corrections: __p::Corrections<'_>) { #amend }
+        }
+    })
+}
+
+/// Nothing is ever corrected in numbers that follow from nothing.
+fn may_correct(body: &Body) -> bool {
+    let changes = |(index, field): (usize, &Field)| {
+        !field.is_free() || body.is_linked(index) || !types::is_flat(&field.ty)
+    };
+    body.fields.iter().enumerate().filter(|(_, field)| field.member.is_some()).any(changes)
 }
 
 /// The body of a comparison that passes over what the writer computes.

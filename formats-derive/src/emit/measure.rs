@@ -8,6 +8,7 @@ use super::scope::{Side, numbered};
 use crate::model::body::{Body, Frame};
 use crate::model::codec::{Codec, Extent, Layer, Leaf, Prefix};
 use crate::model::field::Role;
+use crate::model::run;
 
 /// The measure of the codec from the layer at `first` inward, for the value behind a reference or
 /// else for any.
@@ -77,16 +78,22 @@ fn prefixed(prefix: &Prefix, inner: &TokenStream) -> TokenStream {
 
 /// The measure of a struct or variant whose stored fields are in their variables.
 pub fn of_body(body: &Body) -> TokenStream {
+    let mut fixed = 0;
     let fields = body.fields.iter().enumerate().filter_map(|(index, field)| {
         let Role::Data { codec, derivation } = &field.role else { return None };
+        if let Some(parts) = run::parts(codec) {
+            fixed += run::bits(&parts);
+            return None;
+        }
         let stored = numbered("stored", index);
         // A number that is recomputed may change its width.
         let is_as_stored = field.member.is_some() && derivation.is_none();
         Some(measure(codec, 0, is_as_stored.then(|| code!(#stored)).as_ref()))
     });
+    let fields: Vec<TokenStream> = fields.collect();
     stepped(
         &body.frame,
-        within_prefix(&body.frame, code!(__p::Measure::bits(0) #(.then(#fields))*)),
+        within_prefix(&body.frame, code!(__p::Measure::bits(#fixed) #(.then(#fields))*)),
     )
 }
 

@@ -31,9 +31,10 @@ pub fn groups(body: &Body, pauses: impl Fn(usize) -> bool) -> Vec<Group> {
             .and_then(run::parts)
             .filter(|parts| !parts.iter().any(|part| matches!(part.kind, Kind::Magic(_))))
     };
+    let all: Vec<Option<Vec<Part>>> = body.fields.iter().map(parts).collect();
     let (mut groups, mut next, mut phase) = (Vec::new(), 0, 0);
     while next < body.fields.len() {
-        let mut row: Vec<Vec<Part>> = body.fields[next..].iter().map_while(parts).collect();
+        let mut row: Vec<Vec<Part>> = all[next..].iter().map_while(Clone::clone).collect();
         let (mut bits, mut due) = (0, false);
         let pause = row.iter().enumerate().position(|(offset, parts)| {
             (bits, due) = (bits + run::bits(parts), due || pauses(next + offset));

@@ -89,6 +89,11 @@ pub fn is_patchable(codec: &Codec) -> bool {
     })
 }
 
+/// Whether they can be a run by themselves, wherever they start.
+pub fn is_a_run(parts: &[Part]) -> bool {
+    !parts.iter().any(Part::is_packed) && bits(parts) <= 8 * LONGEST
+}
+
 pub fn bits(parts: &[Part]) -> u64 {
     parts.iter().map(|part| part.bits).sum()
 }
@@ -161,7 +166,10 @@ pub fn longest<'p>(fields: impl IntoIterator<Item = &'p [Part]>) -> usize {
 pub fn split(fields: &[&[Part]], mut phase: u64) -> Vec<(std::ops::Range<usize>, bool)> {
     let (mut groups, mut next) = (Vec::new(), 0);
     while next < fields.len() {
-        let len = if phase.is_multiple_of(8) { longest(fields[next..].iter().copied()) } else { 0 };
+        let len = match phase.is_multiple_of(8) {
+            true => longest(fields[next..].iter().copied()),
+            false => usize::from(is_a_run(fields[next])),
+        };
         groups.push((next..next + len.max(1), len > 0));
         phase += fields[next..next + len.max(1)]
             .iter()

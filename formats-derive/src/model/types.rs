@@ -10,9 +10,10 @@ fn standard(ty: &Type) -> Option<(String, Vec<&Type>)> {
     let Type::Path(path) = bare(ty) else { return None };
     let segments = &path.path.segments;
     let known_root =
-        ["std", "alloc", "core", "formats"].iter().any(|root| segments[0].ident == root);
-    let last =
-        segments.last().filter(|_| path.qself.is_none() && (segments.len() == 1 || known_root))?;
+        || ["std", "alloc", "core", "formats"].iter().any(|root| segments[0].ident == root);
+    let last = segments
+        .last()
+        .filter(|_| path.qself.is_none() && (segments.len() == 1 || known_root()))?;
     let mut types = Vec::new();
     if let PathArguments::AngleBracketed(arguments) = &last.arguments {
         types.extend(arguments.args.iter().filter_map(|argument| match argument {

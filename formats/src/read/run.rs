@@ -78,7 +78,7 @@ impl<'r> Run<'r> {
         &self.bytes[if self.backward { self.bytes.len() - start - len } else { start }..][..len]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn load<T: Decode<'r>>(self, at: u64) -> T {
         T::load_plain(self.part(at, const { T::READS.least as usize / 8 }), self.order)
     }

@@ -26,7 +26,7 @@ impl<const N: usize> WriteRun<N> {
     }
 
     /// A number or an array of bytes.
-    #[inline(always)]
+    #[inline]
     pub fn plain(&mut self, at: u64, value: impl Constant) {
         if let Some(bytes) = value.bytes(self.order.byte) {
             self.part(at, bytes.as_ref());
@@ -113,7 +113,7 @@ impl<S: Sink> Writer<'_, S> {
 }
 
 /// The parts of `bytes` in reverse order.
-#[inline(always)]
+#[inline]
 fn reversed<const N: usize>(bytes: [u8; N], lens: &[u8]) -> [u8; N] {
     let (mut reversed, mut start) = ([0; N], 0);
     for len in lens.iter().copied().map(usize::from) {

@@ -13,7 +13,7 @@ use crate::emit::scope::{Home, Side, numbered};
 use crate::model::codec::{Codec, Layer, Leaf};
 use crate::model::field::{Derivation, Field, Role};
 use crate::model::resolve::probe;
-use crate::model::run::{bits, is_patchable, parts};
+use crate::model::run::{bits, is_a_run, is_patchable, parts};
 use crate::model::schedule::{Reservation, Way};
 use crate::model::{size, types};
 
@@ -267,6 +267,7 @@ impl Writing<'_> {
                     .map(|covered| code!(let #covered = __p::Covered::empty();));
                 let parts = parts(codec).filter(|_| way != Way::Slot);
                 let write = match (way, &parts) {
+                    (_, Some(parts)) if is_a_run(parts) => TokenStream::new(),
                     (Way::Blank, Some(parts)) => {
                         let (lead, write) = (
                             bits(&parts[..parts.len() - 1]),

@@ -78,7 +78,7 @@ struct Number {
     start: Option<Ident>,
     /// Whether it is a tag, which may stand elsewhere.
     is_tag: bool,
-    /// The statement for when it goes by itself.
+    /// The statement for when it is in no run.
     alone: TokenStream,
 }
 
