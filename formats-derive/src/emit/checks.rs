@@ -61,8 +61,19 @@ pub fn require_equal(
     code! { at field.span() =>
         let __expected: __p::Option<#ty> = #expected;
         if !__expected.as_ref().is_some_and(|__expected| *__expected == #found) {
-            let __expected = match &__expected { __p::Some(__expected) => __p::View(__expected).datum(), __p::None => __p::None };
-            return __p::Err(__p::failure(__formats::ErrorKind::#kind, #start, #label, __expected, __p::View(&#found).datum()));
+            let __expected = match &__expected {
+                __p::Some(__expected) => __p::View(__expected).datum(),
+                __p::None => __p::None
+            };
+            return __p::Err(
+                __p::failure(
+                    __formats::ErrorKind::#kind,
+                    #start,
+                    #label,
+                    __expected,
+                    __p::View(&#found).datum()
+                )
+            );
         }
     }
 }
@@ -90,9 +101,17 @@ pub fn assert(assert: &Assert, index: Option<usize>, body: &Body, scope: Scope) 
     };
     let (holds, failure) = (
         guard(condition, &fault).code,
-        code!(__p::failure(__formats::ErrorKind::Assertion, #start, #label, #expected, #found) #detail),
+        code! {
+            __p::failure(__formats::ErrorKind::Assertion, #start, #label, #expected, #found) #detail
+        },
     );
     let visible = index.map_or(usize::MAX, |index| body.due(index, condition) + 1);
-    let check = scope.with(assert.exprs(), visible, code!(at condition.span() => if !__p::identity::<bool>(#holds) { return __p::Err(#failure); }));
+    let check = scope.with(
+        assert.exprs(),
+        visible,
+        code! { at condition.span() =>
+            if !__p::identity::<bool>(#holds) { return __p::Err(#failure); }
+        },
+    );
     code!(#check;)
 }

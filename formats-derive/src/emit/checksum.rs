@@ -113,10 +113,14 @@ impl Coverage {
                 let (marks, own) = (marks(first, last), own(first));
                 match side {
                     Side::Write => {
-                        code!(at stated.span() => __p::sum_written::<#result>(#marks, #own, __writer, #function)?)
+                        code! { at stated.span() =>
+                            __p::sum_written::<#result>(#marks, #own, __writer, #function)?
+                        }
                     }
                     _ => {
-                        code!(at stated.span() => __p::Some(__p::sum_read::<#result>(#marks, #own, __reader, #function)?))
+                        code! { at stated.span() =>
+                            __p::Some(__p::sum_read::<#result>(#marks, #own, __reader, #function)?)
+                        }
                     }
                 }
             }

@@ -193,7 +193,11 @@ impl<'c> Emitter<'c> {
                 let default = default.as_ref().map(|default| self.expr(default));
                 let when = |condition: TokenStream, inner: TokenStream| match &default {
                     Some(default) => {
-                        code!(at span => __p::WhenOr(if #condition { __p::None } else { __p::Some(#default) }, #inner))
+                        code! { at span =>
+                            __p::WhenOr(
+                                if #condition { __p::None } else { __p::Some(#default) }, #inner
+                            )
+                        }
                     }
                     None => optional(holder, code!(When), code!(when), code!(#condition, #inner)),
                 };
@@ -236,12 +240,16 @@ impl<'c> Emitter<'c> {
             Layer::At { position, placement } => {
                 let (position, placement) =
                     (self.stated(index, position), self.placement(placement));
-                code!(at span => __p::At { position: #position, placement: #placement, inner: #inner })
+                code! { at span =>
+                    __p::At { position: #position, placement: #placement, inner: #inner }
+                }
             }
             Layer::Pointer { prefix: offset, placement, nullable } => {
                 let (prefix, placement) =
                     (prefix(offset, |expr| self.expr(expr)), self.placement(placement));
-                let pointer = code!(at span => __p::Pointer { prefix: #prefix, placement: #placement, inner: #inner });
+                let pointer = code! { at span =>
+                    __p::Pointer { prefix: #prefix, placement: #placement, inner: #inner }
+                };
                 nullable.iter().fold(pointer, |pointer, holder| {
                     optional(holder, code!(Nullable), code!(nullable), pointer)
                 })
@@ -286,7 +294,9 @@ impl<'c> Emitter<'c> {
         match (functions, self.scope.side) {
             (Some(Functions { write: Some(write), .. }), Side::Write) => {
                 let function = guarded(write);
-                code!(at write.span() => __p::map_write::<#wire, _, _, _, _>(#from, #function, #inner))
+                code! { at write.span() =>
+                    __p::map_write::<#wire, _, _, _, _>(#from, #function, #inner)
+                }
             }
             (Some(Functions { read: Some(read), .. }), Side::Read | Side::Generate) => {
                 let function = guarded(read);
@@ -303,7 +313,11 @@ impl<'c> Emitter<'c> {
             .as_ref()
             .map_or((code!(1), code!(0)), |(bytes, fill)| (width(bytes), self.expr(fill)));
         let shared = placement.shared;
-        code!(__p::Placement { section: #section, align: #align as usize, fill: #fill, shared: #shared })
+        code! {
+            __p::Placement {
+                section: #section, align: #align as usize, fill: #fill, shared: #shared
+            }
+        }
     }
 
     fn extent(&self, index: usize, extent: &Extent, item: &Type, unit: &Probe) -> TokenStream {

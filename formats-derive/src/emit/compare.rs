@@ -107,7 +107,13 @@ pub fn agree(container: &Container) -> Option<TokenStream> {
         });
         let tests = compared.map(|(_, field, [one, other])| {
             let has_codec = field.codec().is_some_and(|codec| matches!(codec.leaf, Leaf::With(_)));
-            code!(&& (#has_codec && __tolerance.codecs || (&&&__p::Of::value(#one)).compare(#one, #other, __tolerance)))
+            code! {
+                && (
+                    #has_codec && __tolerance.codecs || (&&&__p::Of::value(#one)).compare(
+                        #one, #other, __tolerance
+                    )
+                )
+            }
         });
         code!(true #(#tests)*)
     };

@@ -18,7 +18,9 @@ use crate::model::{Container, Data};
 pub fn decode(container: &Container, header: &Header) -> TokenStream {
     let (input, context, scope, inline) =
         (&header.input, &header.context, Scope::new(Side::Read, &container.context), inline());
-    let arguments = code!(__reader: &mut __formats::Reader<#input, impl __formats::Mode>, __context: &mut #context);
+    let arguments = code! {
+        __reader: &mut __formats::Reader<#input, impl __formats::Mode>, __context: &mut #context
+    };
     let (mut by_tag, mut load) = (None, None);
     let read = match &container.data {
         Data::Struct(body) => {
@@ -55,7 +57,11 @@ pub fn decode(container: &Container, header: &Header) -> TokenStream {
             }
         },
     };
-    let load = load.map(|load| code!(#inline fn load_plain(mut __bytes: &#input [u8], __order: __p::Order) -> Self { #load }));
+    let load = load.map(|load| {
+        code! {
+            #inline fn load_plain(mut __bytes: &#input [u8], __order: __p::Order) -> Self { #load }
+        }
+    });
     let (head, facts) = (
         header.implement(code!(__formats::Decode<#input, #context>)),
         facts::of_container(container, Side::Read),
@@ -89,9 +95,9 @@ pub fn check_total(container: &Container, facts: &TokenStream) -> Option<TokenSt
         None => format!("the fields of `{}` do not take the stated size", container.name),
     };
     let size = facts::size_of(stated, 1);
-    Some(
-        code!(at stated.expr.span() => const { ::core::assert!(__p::is_same_size(#facts.size, #size), #message) };),
-    )
+    Some(code! { at stated.expr.span() =>
+        const { ::core::assert!(__p::is_same_size(#facts.size, #size), #message) };
+    })
 }
 
 fn read_enum(data: &Enum, scope: Scope) -> TokenStream {

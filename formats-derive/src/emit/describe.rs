@@ -62,7 +62,11 @@ fn layout(
         [before, if frame.after.is_empty() { &[Key::After] } else { &[] }, WIDTHS].concat();
     let (name, doc, rules, tag) =
         (name.to_string(), &about.doc, rules(about, &left_out), option(tag.map(|tag| code!(#tag))));
-    code!(__p::layout(#name, #doc, #rules, #tag, const { &[#(#fields),*] }, const { &[#(#variants),*] }))
+    code! {
+        __p::layout(
+            #name, #doc, #rules, #tag, const { &[#(#fields),*] }, const { &[#(#variants),*] }
+        )
+    }
 }
 
 fn fields(body: &Body) -> Vec<TokenStream> {

@@ -18,7 +18,9 @@ use crate::model::{Container, Data};
 pub fn encode(container: &Container, header: &Header) -> TokenStream {
     let (context, scope, inline) =
         (&header.context, Scope::new(Side::Write, &container.context), inline());
-    let arguments = code!(&self, __writer: &mut __formats::Writer<'_, impl __formats::Sink>, __context: &mut #context);
+    let arguments = code! {
+        &self, __writer: &mut __formats::Writer<'_, impl __formats::Sink>, __context: &mut #context
+    };
     let (mut by_tag, mut members) = (TokenStream::new(), None);
     let (write, measure) = match &container.data {
         Data::Struct(body) | Data::Converted(body) => {

@@ -86,7 +86,9 @@ fn operand(expr: &Expr, cast: Option<&Type>) -> TokenStream {
     let value = guarded.code;
     let value = match cast {
         Some(ty) => {
-            code!(at expr.span() => match &(#value) { __value => __p::Of::value(__value).castable(__value) as #ty })
+            code! { at expr.span() =>
+                match &(#value) { __value => __p::Of::value(__value).castable(__value) as #ty }
+            }
         }
         None => value,
     };

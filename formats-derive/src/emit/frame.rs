@@ -64,11 +64,21 @@ pub fn prefixed(frame: &Frame, scope: Scope, fields: TokenStream) -> TokenStream
             }
             None => fields,
         };
-        return code!({ let mut __prefix = #codec; __p::write_prefixed(&mut __prefix, __writer, #inline |__writer| #fields) });
+        return code! {
+            {
+                let mut __prefix = #codec;
+                __p::write_prefixed(&mut __prefix, __writer, #inline |__writer| #fields)
+            }
+        };
     }
     let padding = frame.padded.then(|| code!(__p::skip_padding(__reader)?;));
     let inner = between(TokenStream::new(), fields, padding.unwrap_or_default());
-    code!({ let __len = __p::read_len(&mut #codec, __reader)?; __reader.region(__len, #inline |__reader| #inner) })
+    code! {
+        {
+            let __len = __p::read_len(&mut #codec, __reader)?;
+            __reader.region(__len, #inline |__reader| #inner)
+        }
+    }
 }
 
 /// The expression `result`, with statements before it and, if it succeeds, after it.
@@ -77,7 +87,13 @@ pub fn between(before: TokenStream, result: TokenStream, after: TokenStream) -> 
         (true, true) => result,
         (false, true) => code!({ #before #result }),
         (_, false) => {
-            code!({ #before let __result: __formats::Result<_> = #result; let __value = __result?; #after __p::Ok(__value) })
+            code! {
+                {
+                    #before let __result: __formats::Result<_> = #result;
+                    let __value = __result?;
+                    #after __p::Ok(__value)
+                }
+            }
         }
     }
 }

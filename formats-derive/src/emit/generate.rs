@@ -39,7 +39,13 @@ pub fn generate(container: &Container, header: &Header) -> TokenStream {
                     __p::Some(__p::Agree::agrees(__one, __other, __tolerance))
                 }
             };
-            (agree, code!(#agreeing { fn agrees(&self, __other: &Self, __tolerance: __p::Tolerance) -> bool { let __one = self; #test } }))
+            (agree, code! {
+                #agreeing {
+                    fn agrees(&self, __other: &Self, __tolerance: __p::Tolerance) -> bool {
+                        let __one = self; #test
+                    }
+                }
+            })
         })
         .unzip();
     code! {
@@ -120,7 +126,11 @@ fn make_body(body: &Body, scope: Scope, value: TokenStream) -> TokenStream {
         let checks: Vec<TokenStream> = own.map(|assert| holds(assert, now + 1)).collect();
         statements.extend(match checks.is_empty() {
             true => code!(let mut #variable: #ty = #make;),
-            false => code!(let mut #variable: #ty = __source.attempt(|__source| { let #variable: #ty = #make; #(#checks;)* __p::Some(#variable) })?;),
+            false => code! {
+                let mut #variable: #ty = __source.attempt(
+                    |__source| { let #variable: #ty = #make; #(#checks;)* __p::Some(#variable) }
+                )?;
+            },
         });
         statements.extend(copy_tag(body, now));
         for (index, earlier) in body.fields[..=now].iter().enumerate() {
@@ -162,7 +172,9 @@ fn make_field(scope: Scope, body: &Body, index: usize) -> TokenStream {
         }
         (Role::Position, _) | (_, Some(Derivation::Checksum { .. })) => {
             let ty = &field.ty;
-            return code!(at field.span() => __p::Of::<#ty>::TYPE.stand_in().or(__p::Of::<#ty>::TYPE.default_value())?);
+            return code! { at field.span() =>
+                __p::Of::<#ty>::TYPE.stand_in().or(__p::Of::<#ty>::TYPE.default_value())?
+            };
         }
         (Role::Skip(value), _) => return skipped(field, value.as_deref(), scope, index),
         (Role::Data { codec, .. }, Some(Derivation::Value(value)))
@@ -198,9 +210,11 @@ fn copy_tag(body: &Body, index: usize) -> Option<TokenStream> {
         numbered("field", index),
         link.place.within(&numbered("field", link.source).to_token_stream()),
     );
-    Some(
-        code!(if let __p::Some(__value) = __p::Of::value(&#value).held(&#value) { #source = __formats::Tagged::tag(__value); }),
-    )
+    Some(code! {
+        if let __p::Some(__value) = __p::Of::value(&#value).held(&#value) {
+            #source = __formats::Tagged::tag(__value);
+        }
+    })
 }
 
 /// Whether a length, count or width depends on `field`, so that most of its values are too large.

@@ -134,22 +134,40 @@ impl Guard<'_> {
                 match (Self::test(*op, right)?, assigns(*op)) {
                     (test, false) => code! { at span =>
                         (match (#left, #right) {
-                            (__left, __right) => { if __p::Sides(&__left, &__right).#test() { #escape } __left #op __right }
+                            (__left, __right) => {
+                                if __p::Sides(&__left, &__right).#test() {
+                                    #escape
+                                } __left #op __right
+                            }
                         })
                     },
                     (test, true) if had_place => code! { at span =>
-                        (match #right { __right => { if __p::Sides(&#left, &__right).#test() { #escape } #left #op __right } })
+                        (match #right {
+                            __right => {
+                                if __p::Sides(&#left, &__right).#test() {
+                                    #escape
+                                } #left #op __right
+                            }
+                        })
                     },
                     _ => return None,
                 }
             }
             Expr::Unary(syn::ExprUnary { op: UnOp::Neg(_), expr, .. }) => code! { at span =>
-                (match #expr { __value => { if __p::Sides(&__value, &__value).neg_fails() { #escape } -__value } })
+                (match #expr {
+                    __value => {
+                        if __p::Sides(&__value, &__value).neg_fails() { #escape } -__value
+                    }
+                })
             },
             Expr::Index(syn::ExprIndex { expr: table, index, .. }) => {
                 let entry = |table: TokenStream| {
                     code! { at span =>
-                        #table[match (#index) { __index => { if __p::Sides(&#table, &__index).index_fails() { #escape } __index } }]
+                        #table[match (#index) {
+                            __index => {
+                                if __p::Sides(&#table, &__index).index_fails() { #escape } __index
+                            }
+                        }]
                     }
                 };
                 if had_place {
@@ -260,9 +278,20 @@ impl VisitMut for Guard<'_> {
         }
         let (guarded, escape) = (self.guarded(expr, had_place), self.escape);
         if guarded.is_some() || !tests.is_empty() {
-            let tested = tests.iter().rfold(guarded.unwrap_or_else(|| expr.to_token_stream()), |inner, (name, index, table)| code! { at expr.span() =>
-                (match (#index) { #name => if __p::Sides(&#table, &#name).index_fails() { #escape } else { #inner } })
-            });
+            let tested = tests.iter().rfold(
+                guarded.unwrap_or_else(|| expr.to_token_stream()),
+                |inner, (name, index, table)| {
+                    code! { at expr.span() =>
+                        (match (#index) {
+                            #name => if __p::Sides(&#table, &#name).index_fails() {
+                                #escape
+                            } else {
+                                #inner
+                            }
+                        })
+                    }
+                },
+            );
             let tested = assigned
                 .iter()
                 .fold(tested, |tested, value| code!((match (#value) { __assigned => #tested })));

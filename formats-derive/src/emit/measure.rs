@@ -29,7 +29,9 @@ pub fn measure(codec: &Codec, first: usize, value: Option<&TokenStream>) -> Toke
         Layer::Ordered(_) | Layer::Turned(_) | Layer::Origin | Layer::Padded(_) => inner(),
         Layer::When { holder, .. } | Layer::IfAnyLeft(holder) if holder.is_option => {
             let present = measure(codec, first + 1, Some(&code!(__held)));
-            code!((match #value { __p::Some(__held) => #present, __p::None => __p::Measure::bits(0) }))
+            code! {
+                (match #value { __p::Some(__held) => #present, __p::None => __p::Measure::bits(0) })
+            }
         }
         Layer::Before(step) | Layer::After(step) => {
             let (step, inner) = (facts::of_step(step), inner());

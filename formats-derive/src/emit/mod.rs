@@ -64,7 +64,12 @@ pub fn stand_in(container: &Container, derive: Derive) -> TokenStream {
             )),
             of_enum(implement(
                 code!(__p::DecodeVariant<#input, #context>),
-                code!(type Tag = #tag; fn read_variant(#reading, _: __p::Option<#tag>) -> __formats::Result<Self> { loop {} }),
+                code! {
+                    type Tag = #tag;
+                    fn read_variant(#reading, _: __p::Option<#tag>) -> __formats::Result<Self> {
+                        loop {}
+                    }
+                },
             )),
         ],
         Derive::Encode => vec![
@@ -74,7 +79,11 @@ pub fn stand_in(container: &Container, derive: Derive) -> TokenStream {
             )),
             of_enum(implement(
                 code!(__p::EncodeVariant<#context>),
-                code!(fn write_variant(#writing, _: __p::TagPlace) -> __formats::Result<()> { loop {} }),
+                code! {
+                    fn write_variant(#writing, _: __p::TagPlace) -> __formats::Result<()> {
+                        loop {}
+                    }
+                },
             )),
             of_enum(implement(
                 code!(__formats::Tagged),
@@ -89,7 +98,11 @@ pub fn stand_in(container: &Container, derive: Derive) -> TokenStream {
         ))],
         Derive::Generate => vec![Some(implement(
             code!(__formats::Generate<#input, #context>),
-            code!(fn generate(_: &mut __formats::fuzz::Source<#input>, _: &mut #context) -> __p::Option<Self> { loop {} }),
+            code! {
+                fn generate(_: &mut __formats::fuzz::Source<#input>, _: &mut #context) -> __p::Option<Self> {
+                    loop {}
+                }
+            },
         ))],
     };
     impls.into_iter().flatten().collect()

@@ -215,10 +215,16 @@ impl<'c> Reading<'c> {
             }
             Group::Alone(index) => {
                 let (field, variable) = (&self.body.fields[index], numbered("field", index));
-                let own = field.codec().into_iter().flat_map(|codec| &codec.layers).filter_map(|layer| if let Layer::Ordered(own) = layer { Some(stated(own)) } else { None });
+                let own = field.codec().into_iter().flat_map(|codec| &codec.layers);
+                let own = own.filter_map(|layer| match layer {
+                    Layer::Ordered(own) => Some(stated(own)),
+                    _ => None,
+                });
                 let (ty, order) = (&field.ty, own.fold(code!(__order), |outer, own| code!(#own.or(#outer))));
                 match field.codec() {
-                    Some(_) => code!(at field.span() => let #variable: #ty = __p::Reads::<'_, #ty, ()>::load_next(&mut __bytes, #order);),
+                    Some(_) => code! { at field.span() =>
+                        let #variable: #ty = __p::Reads::<'_, #ty, ()>::load_next(&mut __bytes, #order);
+                    },
                     None => code!(at field.span() => let #variable: #ty = __p::Default::default();),
                 }
             }

@@ -55,25 +55,47 @@ impl Writing<'_> {
                     && field.asserts.is_empty()
                     && !matches!(types::integer(ty), Some(..32)) =>
             {
-                code!(at field.span() => if __writer.is_heard() { __writer.position_as()? } else { __p::Default::default() })
+                code! { at field.span() =>
+                    if __writer.is_heard() {
+                        __writer.position_as()?
+                    } else {
+                        __p::Default::default()
+                    }
+                }
             }
             (Role::Position, _) => code!(at field.span() => __writer.position_as()?),
             (_, Some(derivation)) => {
                 let (found, blank) = (self.derive(index, derivation), self.blank(index));
                 let found = match derivation {
                     Derivation::Value(_) => {
-                        code!({ let __found = #found; __writer.computed(#label, __found, __p::Of::<#ty>::TYPE.stand_in())? })
+                        code! {
+                            {
+                                let __found = #found;
+                                __writer.computed(#label, __found, __p::Of::<#ty>::TYPE.stand_in())?
+                            }
+                        }
                     }
                     Derivation::Checksum { .. } => {
                         let matters = !field.codec().is_some_and(is_patchable)
                             || !self.body.uses_of(index).is_empty();
-                        code!(match #found { __p::Some(__sum) => __sum, __p::None => { if #matters || __writer.is_heard() { __writer.miss_contents(); } #blank } })
+                        code! {
+                            match #found {
+                                __p::Some(__sum) => __sum,
+                                __p::None => {
+                                    if #matters || __writer.is_heard() {
+                                        __writer.miss_contents();
+                                    } #blank
+                                }
+                            }
+                        }
                     }
                 };
                 let found = self.if_present(index, found);
                 match field.member {
                     Some(_) => {
-                        code!(at field.span() => if __writer.computes() { #found } else { __p::Clone::clone(#stored) })
+                        code! { at field.span() =>
+                            if __writer.computes() { #found } else { __p::Clone::clone(#stored) }
+                        }
                     }
                     None => found,
                 }
@@ -144,7 +166,15 @@ impl Writing<'_> {
             Home::Working => code!(#variable.edit().filter(|_| __writer.computes())),
             _ => code!(__p::Some(&mut #variable)),
         };
-        let call = |codec| code!(if let __p::Some(__value) = #value { __writer.within(#label, |__writer| #codec.foretell(__value, #ty.guessable(), __writer))? });
+        let call = |codec| {
+            code! {
+                if let __p::Some(__value) = #value {
+                    __writer.within(
+                        #label, |__writer| #codec.foretell(__value, #ty.guessable(), __writer)
+                    )?
+                }
+            }
+        };
         let foretold =
             Emitter::new(self.scope, codec, Extras { relied_on: true, ..Extras::default() }).used(
                 index,
@@ -380,7 +410,11 @@ impl Writing<'_> {
                     .unwrap_or_default(),
             };
         };
-        let settle = |place: &TokenStream| code!(__p::Of::value(&#place).settle(&mut #slot, &#place, __writer)?;);
+        let settle = |place: &TokenStream| {
+            code! {
+                __p::Of::value(&#place).settle(&mut #slot, &#place, __writer)?;
+            }
+        };
         let settled = match (field.is_free(), types::optional(&field.ty)) {
             (true, _) => reservation
                 .links
@@ -395,11 +429,22 @@ impl Writing<'_> {
         };
         let fill = field.codec().filter(|_| !reservation.needed).map(|codec| {
             let (label, ty) = (&field.label, &field.ty);
-            let call = |codec| code!(at field.span() => __writer.fill_slot::<#ty>(&#slot, #label, #codec, &#value)?);
-            let fill = self.emitter(index, codec).used(index, call, Self::fault(label, code!(__p::Default::default())));
-            let (fill, places) = (self.heard(index, code!(let __moved = #fill;)), self.places.borrow());
+            let call = |codec| {
+                code! { at field.span() =>
+                    __writer.fill_slot::<#ty>(&#slot, #label, #codec, &#value)?
+                }
+            };
+            let fill = self.emitter(index, codec).used(
+                index,
+                call,
+                Self::fault(label, code!(__p::Default::default())),
+            );
+            let (fill, places) =
+                (self.heard(index, code!(let __moved = #fill;)), self.places.borrow());
             let later = places.iter().filter(|(before, _)| *before > index).map(|(_, place)| place);
-            code!(if #slot.is_left() { __writer.return_to(&#slot); #fill #(#later.follow(__moved);)* })
+            code! {
+                if #slot.is_left() { __writer.return_to(&#slot); #fill #(#later.follow(__moved);)* }
+            }
         });
         code!(#fill if #slot.is_guessed() { #settled })
     }

@@ -2,6 +2,9 @@
 
 mod field;
 mod link;
+mod offset;
+mod record;
+mod source;
 mod tag;
 
 use std::cell::{Cell, RefCell};
@@ -167,6 +170,11 @@ impl Writing<'_> {
     }
 }
 
+/// A variable of the macro's own, one for each relation.
+fn sited(name: &str, site: Site) -> Ident {
+    numbered(&format!("{name}{}_", site.field), site.layer)
+}
+
 /// The statements, with the numbers among them gathered into runs.
 fn assemble(pieces: Vec<Piece>) -> TokenStream {
     let (mut code, mut row, mut phase) = (TokenStream::new(), Vec::new(), 0);
@@ -226,7 +234,11 @@ fn write_run(pieces: &[Piece], parts: &[&[Part]]) -> TokenStream {
             skipped = code!(if __place == __p::TagPlace::Here { 0 } else { #len });
         }
         let spot = |at: u64| code!(__writer.spot().plus(#at.saturating_sub(8 * __skipped as u64)));
-        stores.extend(number.start.iter().map(|start| code!(let #start = __writer.here() + (#at / 8).saturating_sub(__skipped as u64);)));
+        stores.extend(number.start.iter().map(|start| {
+            code! {
+                let #start = __writer.here() + (#at / 8).saturating_sub(__skipped as u64);
+            }
+        }));
         for part in &number.parts {
             stores.extend(match (&number.value, part.is_value()) {
                 (Err(blank), true) => {

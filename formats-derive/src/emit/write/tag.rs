@@ -86,7 +86,11 @@ impl Writing<'_> {
             |codec| code!(__writer.unnamed::<#ty>(#codec, &#value)?),
             self.scope.fault(""),
         );
-        let alone = code!(#(let #starts = __writer.here();)* #opening if __place == __p::TagPlace::Here { #write; });
+        let alone = code! {
+            #(let #starts = __writer.here();)* #opening if __place == __p::TagPlace::Here {
+                #write;
+            }
+        };
         let write = match parts(&field.codec).filter(|parts| bits(parts).is_multiple_of(8)) {
             Some(parts) => {
                 let value = if way == Way::Now { Ok(value) } else { Err(spot) };
