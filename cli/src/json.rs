@@ -16,6 +16,7 @@ pub fn print(value: &impl Serialize, levels: usize) -> Result<()> {
     output::print(|out| write(out, value, levels))
 }
 
+/// [`print()`] to any writer.
 pub fn write(out: &mut dyn Write, value: &impl Serialize, levels: usize) -> Result<()> {
     // A buffer of a known type, since the serializer writes a few bytes at a time.
     let mut out = io::BufWriter::with_capacity(64 << 10, out);
@@ -25,7 +26,7 @@ pub fn write(out: &mut dyn Write, value: &impl Serialize, levels: usize) -> Resu
 }
 
 /// Writes `value` on one line, with no line end.
-pub fn write_inline(out: &mut Vec<u8>, value: &impl Serialize) -> Result<()> {
+pub(crate) fn write_inline(out: &mut Vec<u8>, value: &impl Serialize) -> Result<()> {
     Ok(value.serialize(&mut serde_json::Serializer::with_formatter(out, Lines::new(0)))?)
 }
 

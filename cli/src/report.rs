@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Write as _};
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
+use formats::inspect::Fault;
 use formats::{ErrorKind, Limit};
 
 use crate::origin::Origin;
@@ -13,58 +14,54 @@ use crate::text::Printable;
 #[derive(Debug)]
 pub struct Damage {
     name: String,
-    error: formats::Error,
-    /// The offset of `excerpt`.
-    start: u64,
-    excerpt: Vec<u8>,
+    fault: Fault,
     origin: Option<Origin>,
 }
 
-const ROW: u64 = 16;
+const ROW: usize = 16;
 
 impl Damage {
     /// `error` in the input called `name`, of which `bytes` are the part from `base` on.
     pub fn new(name: &str, error: formats::Error, base: u64, bytes: &[u8]) -> Self {
-        let start = error.offset().saturating_sub(ROW / 4).max(base);
-        let known = bytes
-            .get((start - base) as usize..)
-            .filter(|_| error.offset() >= base)
-            .unwrap_or_default();
-        Self {
-            name: name.to_owned(),
-            error,
-            start,
-            excerpt: known.iter().copied().take(ROW as usize).collect(),
-            origin: None,
-        }
+        Self::of_fault(name, &Fault::new(&error).among(base, bytes))
     }
 
-    pub fn with_origin(self, origin: Origin) -> Self {
+    pub(crate) fn of_fault(name: &str, fault: &Fault) -> Self {
+        Self { name: name.to_owned(), fault: fault.clone(), origin: None }
+    }
+
+    pub(crate) fn with_origin(self, origin: Origin) -> Self {
         // A stream that fails says nothing against its content.
-        Self { origin: Some(origin).filter(|_| self.error.kind() != ErrorKind::Io), ..self }
+        Self { origin: Some(origin).filter(|_| self.fault.kind() != ErrorKind::Io), ..self }
+    }
+
+    /// A row of bytes from just before the fault, and its offset.
+    fn row(&self) -> Option<(u64, &[u8])> {
+        let (base, bytes) = self.fault.excerpt();
+        let skipped = self.fault.offset().checked_sub(base)?.saturating_sub(ROW as u64 / 4);
+        let row = bytes.get(usize::try_from(skipped).ok()?..)?.chunks(ROW).next()?;
+        Some((base + skipped, row))
     }
 
     /// The lines under the message.
     fn details(&self) -> Result<String, fmt::Error> {
         let mut lines = String::new();
-        if !self.excerpt.is_empty() {
-            let bytes: Vec<String> =
-                self.excerpt.iter().map(|byte| format!("{byte:02x}")).collect();
-            let text: String = self
-                .excerpt
+        if let Some((start, row)) = self.row() {
+            let bytes: Vec<String> = row.iter().map(|byte| format!("{byte:02x}")).collect();
+            let text: String = row
                 .iter()
                 .map(|byte| if (b' '..=b'~').contains(byte) { char::from(*byte) } else { '.' })
                 .collect();
-            writeln!(lines, "{:>10} | {:<47} | {text}", self.start, bytes.join(" "))?;
+            writeln!(lines, "{:>10} | {:<47} | {text}", start, bytes.join(" "))?;
             writeln!(
                 lines,
                 "{:>10} | {:>2$}",
                 "",
                 "^^",
-                (self.error.offset() - self.start) as usize * 3 + 2
+                (self.fault.offset() - start) as usize * 3 + 2
             )?;
         }
-        let flag = match self.error.kind() {
+        let flag = match self.fault.kind() {
             ErrorKind::Limit(Limit::Depth) => "--max-depth",
             ErrorKind::Limit(Limit::Allocation) => "--max-allocation",
             ErrorKind::Limit(Limit::Expansion) => "--max-expansion",
@@ -77,7 +74,7 @@ impl Damage {
 
 impl Display for Damage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.name, self.error)
+        write!(f, "{}: {}", self.name, self.fault)
     }
 }
 
@@ -86,8 +83,16 @@ impl std::error::Error for Damage {}
 /// The input that an error is about. It prints as its name.
 #[derive(Debug)]
 pub struct Culprit {
-    pub name: String,
-    pub origin: Origin,
+    pub(crate) name: String,
+    pub(crate) origin: Origin,
+}
+
+impl Culprit {
+    /// The same input under another name, such as that of a part of it.
+    #[must_use]
+    pub fn called(self, name: String) -> Self {
+        Self { name, ..self }
+    }
 }
 
 impl Display for Culprit {
@@ -97,14 +102,14 @@ impl Display for Culprit {
 }
 
 /// The input that could not be read, if that is what `error` says.
-pub fn origin_of(error: &anyhow::Error) -> Option<&Origin> {
+pub(crate) fn origin_of(error: &anyhow::Error) -> Option<&Origin> {
     let damaged = error.downcast_ref::<Damage>().and_then(|damage| damage.origin.as_ref());
     damaged.or_else(|| error.downcast_ref::<Culprit>().map(|culprit| &culprit.origin))
 }
 
 /// An error, with a line of advice to print under it.
 #[derive(Debug)]
-pub struct Advised {
+pub(crate) struct Advised {
     pub error: anyhow::Error,
     pub advice: String,
 }
@@ -122,6 +127,7 @@ impl std::error::Error for Advised {}
 pub struct Usage(String);
 
 impl Usage {
+    /// An error that says `message`, and ends the run with status 2.
     pub fn new(message: impl Into<String>) -> Self {
         Self(message.into())
     }
@@ -153,7 +159,7 @@ fn details(error: &anyhow::Error) -> String {
 }
 
 /// Prints the error of a command that failed, and gives the exit status.
-pub fn conclude(result: anyhow::Result<()>) -> ExitCode {
+pub(crate) fn conclude(result: anyhow::Result<()>) -> ExitCode {
     match result {
         Err(failure) if !is_closed_pipe(&failure) => {
             error(&failure);
@@ -163,11 +169,12 @@ pub fn conclude(result: anyhow::Result<()>) -> ExitCode {
     }
 }
 
+/// Whether `error` is that an input passed a limit.
 pub fn is_limit(error: &anyhow::Error) -> bool {
-    error.downcast_ref().is_some_and(|it: &Damage| matches!(it.error.kind(), ErrorKind::Limit(_)))
+    error.downcast_ref().is_some_and(|it: &Damage| matches!(it.fault.kind(), ErrorKind::Limit(_)))
 }
 
-pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+pub(crate) fn is_closed_pipe(error: &anyhow::Error) -> bool {
     let kind = |cause: &(dyn std::error::Error + 'static)| {
         let json = || cause.downcast_ref::<serde_json::Error>()?.io_error_kind();
         let codec = || Some(cause.downcast_ref::<formats::Error>()?.cause::<io::Error>()?.kind());
@@ -176,9 +183,13 @@ pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
     error.chain().any(|cause| kind(cause) == Some(io::ErrorKind::BrokenPipe))
 }
 
+/// Whether `stream` is a terminal whose user has not turned colour off.
+pub(crate) fn takes_colour(stream: impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
 fn say(level: &str, colour: &str, message: &str, details: &str) {
-    let coloured = io::stderr().is_terminal()
-        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    let coloured = takes_colour(io::stderr());
     let level = if coloured { format!("\x1b[{colour}m{level}\x1b[0m") } else { level.to_owned() };
     // There is nowhere left to report a failure of standard error.
     let _ =

@@ -96,7 +96,7 @@ impl Read for Source {
 }
 
 impl Progress {
-    pub fn none() -> Self {
+    pub(crate) fn none() -> Self {
         Self(ProgressBar::hidden())
     }
 

@@ -60,6 +60,7 @@ mod error;
 mod facts;
 mod formula;
 mod integer;
+mod likelihood;
 mod limits;
 mod misuse;
 mod order;
@@ -86,6 +87,7 @@ pub use facts::Size;
 pub use fuzz::Generate;
 pub use integer::Integer;
 pub use layout::Describe;
+pub use likelihood::Likelihood;
 pub use limits::{Limit, Limits};
 pub use order::{BitOrder, ByteOrder};
 #[cfg(feature = "alloc")]

@@ -54,6 +54,7 @@ pub mod fallbacks {
     pub use crate::formula::guard::Unguarded as _;
     #[cfg(feature = "alloc")]
     pub use crate::fuzz::agree::compare::{ByEquality as _, ByFields as _, NotAtAll as _};
+    pub use crate::inspect::meaning::{OfDebug as _, OfUnprintable as _};
 }
 
 use crate::codec::relation::Blank;

@@ -5,6 +5,7 @@
 
 use alloc::vec::Vec;
 
+use crate::inspect::{Inspector, Visitor};
 use crate::read::Points;
 use crate::{Decode, Error, Limits, Mode, Reader, Result};
 
@@ -165,6 +166,28 @@ impl<'a> Batch<'a> {
     #[inline(always)]
     pub fn read_with<T: Decode<'a, C>, C: Clone>(&mut self, context: &mut C) -> Result<Option<T>> {
         self.progress.read(self.bytes, context)
+    }
+
+    /// [`read_with`](Self::read_with), which also shows `inspector` the fields of a record that is
+    /// whole or damaged.
+    ///
+    /// # Errors
+    /// As for `read`, or if the inspector's visitor wants no more.
+    pub fn inspect_with<T: Decode<'a, C>, C: Clone>(
+        &mut self,
+        context: &mut C,
+        inspector: &Inspector<impl Visitor>,
+    ) -> Result<Option<T>> {
+        let (pending, index) = (&self.bytes[self.progress.unread.clone()], self.progress.records);
+        let (reader, mut before) = (self.progress.reader(pending), context.clone());
+        // A field that has been shown cannot be taken back, so the record is tried first.
+        let tried = self.read_with::<T, C>(context);
+        if matches!(tried, Ok(None)) {
+            inspector.pause();
+        } else {
+            inspector.read_start(reader, |reader| reader.record::<T, C>(index, &mut before))?;
+        }
+        tried
     }
 
     /// Where the next record starts.

@@ -40,10 +40,9 @@ pub mod squeeze;
 #[cfg(feature = "json")]
 #[allow(dead_code, reason = "each format uses only some of it")]
 mod json;
-mod likelihood;
 #[cfg(feature = "alloc")]
 mod warning;
 
-pub use likelihood::Likelihood;
+pub use formats::Likelihood;
 #[cfg(feature = "alloc")]
 pub use warning::Warning;

@@ -1,77 +1,45 @@
 //! The commands that work on every format.
 
-pub mod document;
+mod check;
+mod choice;
+mod convert;
 mod inspect;
 
-use std::path::{Path, PathBuf};
+use anyhow::{Context, Result};
+use clap::builder::{PossibleValuesParser, Resettable};
+use clap::{ArgMatches, Command, FromArgMatches, Subcommand};
 
-use anyhow::{Result, anyhow, bail};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{ArgMatches, Args, Command, FromArgMatches, Subcommand};
-use formats::Limits;
+use crate::format::{AnyFormat, Flags};
+use crate::inputs::Inputs;
+use crate::output;
 
-use crate::input::Input;
-use crate::registry::{self, FORMATS, Registration};
-use crate::text::Printable;
-use crate::{diagnosis, output, report};
-
+// In the examples, `{}` stands for the program.
 #[derive(Subcommand)]
-pub enum General {
+enum General {
     /// Show every field with its offset, bits, bytes, name and value
-    #[command(
-        after_help = "Examples:\n  formats inspect map.cif\n  formats inspect --json trace.dump | jq '.fields[].path'"
-    )]
-    Inspect {
-        /// The file, or - for standard input
-        file: PathBuf,
-        /// Print JSON
-        #[arg(long)]
-        json: bool,
-        #[command(flatten)]
-        choice: Choice,
-    },
+    #[command(after_help = "Examples:
+  {} inspect FILE --depth 2
+  {} inspect FILE --at 0x1f0 --hex
+  {} inspect FILE --path 'images[*].path' --json | jq '.fields[].value'")]
+    Inspect(inspect::Arguments),
     /// Read everything; report damage as errors and harmless quirks as warnings
-    #[command(after_help = "Example:\n  formats check image.lbm trace.dump.gz")]
-    Check {
-        /// The files, or - for standard input
-        #[arg(required = true, value_name = "FILE")]
-        files: Vec<PathBuf>,
-        #[command(flatten)]
-        choice: Choice,
-    },
+    #[command(after_help = "Example:\n  {} check FILE OTHER.gz")]
+    Check(check::Arguments),
     /// Print editable JSON that `encode` turns back into the file
-    #[command(after_help = "Example:\n  formats decode map.cif -o map.json")]
-    Decode {
-        /// The file, or - for standard input
-        file: PathBuf,
-        /// Where to write the JSON
-        #[arg(short, long, value_name = "OUT", default_value = "-")]
-        output: PathBuf,
-        #[command(flatten)]
-        choice: Choice,
-    },
+    #[command(after_help = "Example:\n  {} decode FILE -o edit.json")]
+    Decode(convert::Decode),
     /// Write the file that JSON from `decode` describes, recomputing lengths and tables
-    #[command(after_help = "Example:\n  formats encode map.json -o map.cif")]
-    Encode {
-        /// The JSON, or - for standard input
-        json: PathBuf,
-        /// Where to write the file, or - for standard output
-        #[arg(short, long, value_name = "OUT")]
-        output: PathBuf,
-        /// Refuse JSON of any other format
-        #[arg(long, value_parser = format_name())]
-        format: Option<&'static Registration>,
-    },
+    #[command(after_help = "Example:\n  {} encode edit.json -o OUT")]
+    Encode(convert::Encode),
     /// Print a format's wire layout as Markdown tables
-    #[command(after_help = "Example:\n  formats layout cif")]
+    #[command(after_help = "Example:\n  {} layout FORMAT > layout.md")]
     Layout {
         /// The format
-        #[arg(value_parser = format_name())]
-        format: &'static Registration,
+        format: String,
     },
     /// Print a script that completes this command in a shell
     #[command(
-        after_help = "Example:\n  formats completions bash > ~/.local/share/bash-completion/completions/formats"
+        after_help = "Example:\n  {} completions bash > ~/.local/share/bash-completion/completions/{}"
     )]
     Completions {
         /// The shell
@@ -79,96 +47,58 @@ pub enum General {
     },
 }
 
-#[derive(Args)]
-pub struct Choice {
-    /// Read it as this format, whatever it looks like
-    #[arg(long, value_parser = format_name())]
-    format: Option<&'static Registration>,
+/// The general commands of a `program` with these formats.
+pub fn all(program: &str, formats: &[Box<dyn AnyFormat>]) -> Vec<Command> {
+    let names = PossibleValuesParser::new(formats.iter().map(|format| format.name()));
+    let adapt = |command: &Command| {
+        let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+        let command = command.clone().after_help(examples.replace("{}", program)).mut_args(|it| {
+            if it.get_id() == "format" { it.value_parser(names.clone()) } else { it }
+        });
+        match command.get_name() {
+            "inspect" | "check" | "decode" => add_flags(command, formats, |it| it.flags()),
+            "encode" => add_flags(command, formats, |it| it.encode_flags()),
+            _ => command,
+        }
+    };
+    General::augment_subcommands(Command::default()).get_subcommands().map(adapt).collect()
 }
 
-fn format_name() -> impl TypedValueParser<Value = &'static Registration> {
-    PossibleValuesParser::new(FORMATS.iter().map(|format| format.name))
-        .try_map(|name| registry::named(&name).ok_or("unknown format"))
-}
-
-impl Choice {
-    /// Runs `read` on `input` with its format. A failure says what else the input seems to be.
-    fn read(
-        &self,
-        input: &mut Input,
-        read: impl FnOnce(&mut Input, &'static Registration) -> Result<()>,
-    ) -> Result<()> {
-        let limits = input.limits();
-        let format = self.format.map_or_else(|| registry::recognise(input), Ok);
-        let format = format.map_err(|error| diagnosis::explain(error, None, limits))?;
-        read(input, format).map_err(|error| diagnosis::explain(error, Some(format), limits))
-    }
-}
-
-impl General {
-    pub fn add_to(root: Command) -> Command {
-        Self::augment_subcommands(root).mut_subcommands(|command| {
-            FORMATS.iter().fold(command, |command, format| match command.get_name() {
-                "inspect" | "check" | "decode" => (format.add_options)(command),
-                "encode" => (format.add_encode_options)(command),
-                _ => command,
-            })
-        })
-    }
-
-    pub fn run(matches: &ArgMatches, limits: Limits) -> Result<()> {
-        let (_, options) = matches.subcommand().ok_or_else(|| anyhow!("no command was given"))?;
-        match Self::from_arg_matches(matches)? {
-            Self::Inspect { file, json, choice } => {
-                let mut input = Input::open(&file, limits)?;
-                let mut cut = input.salvage()?;
-                let shown = choice.read(&mut input, |input, format| {
-                    inspect::run(input, format, options, json, cut.take())
-                });
-                cut.map_or(shown, Err)
-            }
-            Self::Check { files, choice } => check(&files, &choice, options, limits),
-            Self::Decode { file, output, choice } => {
-                choice.read(&mut Input::open(&file, limits)?, |input, format| {
-                    (format.decode)(input, options, document::Printer::new(format, output))
-                })
-            }
-            Self::Encode { json, output, format } => {
-                let mut input = Input::open(&json, limits)?;
-                let format = document::format_of(&mut input, format)
-                    .map_err(|error| diagnosis::explain(error, None, limits))?;
-                (format.encode)(&mut input, options, &output)
-            }
-            Self::Layout { format } => {
-                output::print(|out| Ok(write!(out, "# {}\n\n{}", format.name, (format.layout)())?))
-            }
-            Self::Completions { shell } => {
-                let mut script = Vec::new();
-                clap_complete::generate(shell, &mut crate::command(), "formats", &mut script);
-                output::print(|out| Ok(out.write_all(&script)?))
-            }
+/// Adds each set of flags once, under the name of its format unless several share it.
+fn add_flags(
+    mut command: Command,
+    formats: &[Box<dyn AnyFormat>],
+    flags_of: fn(&dyn AnyFormat) -> Flags,
+) -> Command {
+    let about = command.get_about().cloned().unwrap_or_default();
+    for (index, format) in formats.iter().enumerate() {
+        let flags = flags_of(format.as_ref());
+        let shares = |other: &_| flags_of(Box::as_ref(other)).id == flags.id;
+        if !formats[..index].iter().any(shares) {
+            let is_shared = formats[index + 1..].iter().any(shares);
+            command = (flags.add)(command.next_help_heading((!is_shared).then(|| format.name())));
         }
     }
+    // The doc comment of the flags would replace the command's own.
+    command.about(about).long_about(Resettable::Reset)
 }
 
-fn check(files: &[PathBuf], choice: &Choice, options: &ArgMatches, limits: Limits) -> Result<()> {
-    let check_one = |path: &Path| {
-        choice.read(&mut Input::open(path, limits)?, |input, format| {
-            (format.check)(input, options)?;
-            let name = Printable(input.name());
-            output::print(|out| Ok(writeln!(out, "{name}: ok ({})", format.name)?))
-        })
-    };
-    if let [only] = files {
-        return check_one(only);
-    }
-    // A closed pipe must not hide damage in the files that remain.
-    let failures = files
-        .iter()
-        .filter_map(|path| check_one(path).err())
-        .filter(|error| !report::is_closed_pipe(error));
-    match failures.inspect(report::error).count() {
-        0 => Ok(()),
-        failed => bail!("{failed} of {} files failed", files.len()),
+/// Runs the general command that `matches` name.
+pub fn run(matches: &ArgMatches, inputs: &Inputs<'_>) -> Result<()> {
+    let (_, flags) = matches.subcommand().context("no command was given")?;
+    match General::from_arg_matches(matches)? {
+        General::Inspect(arguments) => arguments.run(flags, inputs),
+        General::Check(arguments) => arguments.run(flags, inputs),
+        General::Decode(arguments) => arguments.run(flags, inputs),
+        General::Encode(arguments) => arguments.run(flags, inputs),
+        General::Layout { format } => {
+            let tables = inputs.named(&format)?.layout();
+            output::print(|out| Ok(write!(out, "# {format}\n\n{tables}")?))
+        }
+        General::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut inputs.root.clone(), inputs.program(), &mut script);
+            output::print(|out| Ok(out.write_all(&script)?))
+        }
     }
 }

@@ -10,6 +10,14 @@ pub fn by_signature(head: &[u8]) -> Option<&'static str> {
     binary(head).or_else(|| marked_text(&as_text(head)?))
 }
 
+/// Whether `head` starts the JSON of `decode`.
+pub fn is_document(head: &[u8]) -> bool {
+    let keys = ["\"format\"", "\"version\"", "\"content\""];
+    as_text(head).is_some_and(|text| {
+        text.trim_start().starts_with('{') && keys.iter().all(|key| text.contains(key))
+    })
+}
+
 /// What sort of text starts with `head`, if it is text.
 pub fn by_text(head: &[u8]) -> Option<&'static str> {
     let text = as_text(head)?;
@@ -47,7 +55,6 @@ fn binary(head: &[u8]) -> Option<&'static str> {
 }
 
 fn marked_text(text: &str) -> Option<&'static str> {
-    let has_keys = |keys: [&str; 3]| keys.iter().all(|key| text.contains(&format!("\"{key}\"")));
     if text.starts_with("version https://git-lfs") {
         Some("a Git LFS pointer: fetch the file with `git lfs pull`")
     } else if text.contains("Program crashed: ") {
@@ -55,8 +62,6 @@ fn marked_text(text: &str) -> Option<&'static str> {
             "Swift's crash log as text, which is not read: \
             SWIFT_BACKTRACE=enable=yes,format=json makes the next one JSON",
         )
-    } else if text.trim_start().starts_with('{') && has_keys(["format", "version", "content"]) {
-        Some("a document from `formats decode`, which `formats encode` makes a file again")
     } else {
         None
     }

@@ -1,5 +1,6 @@
 //! A file or standard input, gzipped or not, as a stream or as one slice.
 
+mod cut;
 mod gzip;
 mod indentation;
 
@@ -10,15 +11,23 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
-use formats::{Error, ErrorKind, Limits};
+use formats::inspect::{Inspector, Visitor, Watched};
+use formats::{Decode, Error, Limits, Reader};
 use memmap2::Mmap;
 
 use crate::origin::Origin;
 use crate::output;
 use crate::report::{Culprit, Damage};
-use crate::source::{self, Progress, Source};
+use crate::source::{self, Source};
+use cut::Cut;
 use gzip::Gunzip;
 
+pub use crate::source::{Progress, end_input_on_signal, was_interrupted};
+
+/// A file or standard input that a command reads.
+///
+/// Take its first bytes with [`head`](Self::head), and then either [`load`](Self::load) and
+/// [`parse`](Self::parse) it or take it as a [`stream`](Self::stream).
 pub struct Input {
     name: String,
     limits: Limits,
@@ -42,12 +51,12 @@ impl Input {
             false => (path.display().to_string(), File::open(path)),
         };
         let file = file.with_context(|| name.clone())?;
-        output::protect(&file).with_context(|| name.clone())?;
+        output::protect_open(&file).with_context(|| name.clone())?;
         Self::from_file(name, file, limits)
     }
 
     /// Opens an input again, from its first byte.
-    pub fn reopen(origin: &Origin, limits: Limits) -> Result<Self> {
+    pub(crate) fn reopen(origin: &Origin, limits: Limits) -> Result<Self> {
         match origin {
             Origin::File(file) => {
                 let mut file = file.try_clone()?;
@@ -101,14 +110,17 @@ impl Input {
         }
     }
 
+    /// What reports call it.
     pub fn name(&self) -> &str {
         &self.name
     }
 
+    /// The limits to read it within.
     pub fn limits(&self) -> Limits {
         self.limits
     }
 
+    /// How much of it has been read.
     pub fn progress(&self) -> &Progress {
         &self.progress
     }
@@ -143,16 +155,12 @@ impl Input {
         Ok(self)
     }
 
-    /// Loads what comes before any failure of the stream, such as a cut in gzip, and returns that.
-    pub fn salvage(&mut self) -> Result<Option<anyhow::Error>> {
-        match self.read_all(|_| {}) {
-            Ok(()) => Ok(None),
-            Err(error) if error.kind() == ErrorKind::Io && !self.start.is_empty() => {
-                self.rest = Box::new(io::empty());
-                Ok(Some(self.damage(error)))
-            }
-            Err(error) => Err(self.damage(error)),
-        }
+    /// Makes a failure of the stream, such as a cut in gzip, look like its end. The result keeps it.
+    pub(crate) fn end_at_failure(&mut self) -> Cut {
+        let (cut, rest) =
+            (Cut::default(), std::mem::replace(&mut self.rest, Box::new(io::empty())));
+        self.rest = Box::new(cut.watch(rest, self.start.len() as u64));
+        cut
     }
 
     fn read_all(&mut self, mut make_room: impl FnMut(&mut Vec<u8>)) -> formats::Result<()> {
@@ -188,6 +196,24 @@ impl Input {
         read(self.bytes(), self.limits).map_err(|error| self.damage(error))
     }
 
+    /// Reads a `T` that takes the whole of the loaded input, and may borrow from it.
+    pub fn decode<'i, T: Decode<'i>>(&'i self) -> Result<T> {
+        self.parse(|bytes, limits| {
+            let mut reader = Reader::new(bytes).with_limits(limits);
+            let value = reader.read()?;
+            reader.finish().map(|()| value)
+        })
+    }
+
+    /// Shows `inspector` what `walk` reads of the loaded input, and then what it leaves unread.
+    pub fn inspect<'i, 'w, T>(
+        &'i self,
+        inspector: &'w Inspector<impl Visitor>,
+        walk: impl FnOnce(&mut Watched<'i, 'w>) -> formats::Result<T>,
+    ) -> Result<T> {
+        self.parse(|bytes, limits| inspector.read(Reader::new(bytes).with_limits(limits), walk))
+    }
+
     /// Takes the input as a stream from its first byte, which holds nothing in memory.
     pub fn stream(&mut self) -> impl Read + Send + use<> {
         (self.mappable, self.map) = (None, None);
@@ -197,7 +223,12 @@ impl Input {
 
     /// A report of `error`, with the bytes at its place if they have been read.
     pub fn damage(&self, error: Error) -> anyhow::Error {
-        Damage::new(&self.name, error, 0, self.bytes()).with_origin(self.origin()).into()
+        self.damage_in(&self.name, self.bytes(), error)
+    }
+
+    /// A report of `error` in `bytes`, which were taken out of this input and are called `name`.
+    pub fn damage_in(&self, name: &str, bytes: &[u8], error: Error) -> anyhow::Error {
+        Damage::new(name, error, 0, bytes).with_origin(self.origin()).into()
     }
 
     /// The context for any other error in reading this input.

@@ -1,8 +1,10 @@
 //! Where results go.
+//!
+//! A file is replaced only once its new content is whole, and never if it is an input of the run.
 
 mod draft;
 mod identity;
-mod inputs;
+mod protection;
 mod target;
 
 use std::fs::File;
@@ -12,7 +14,8 @@ use std::time::SystemTime;
 
 use anyhow::{Context, Result};
 
-pub use inputs::{protect, protect_arguments, release};
+pub(crate) use protection::protect_open;
+pub use protection::{protect, release};
 
 use crate::report::Usage;
 use draft::Draft;
@@ -29,6 +32,11 @@ pub fn print(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
 /// Replaces the file at `path` with `bytes`, all at once. `-` is standard output.
 pub fn save(path: &Path, bytes: &[u8]) -> Result<()> {
     save_with(path, None, |out| Ok(out.write_all(bytes)?))
+}
+
+/// [`save`] for text that `write` writes, which may also go to a terminal.
+pub fn save_text(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    if path == Path::new("-") { print(write) } else { save_with(path, None, write) }
 }
 
 /// [`save`] for what `write` writes, giving the file this time of modification.
@@ -60,7 +68,7 @@ fn save_to_file(
         write(&mut out)?;
         anyhow::Ok(out.flush()?)
     };
-    inputs::refuse(path)?;
+    protection::refuse(path)?;
     match Target::of(path)? {
         Target::Stream(stream) => fill(&stream),
         Target::File { path, replaces } => {

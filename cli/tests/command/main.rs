@@ -16,6 +16,8 @@ mod sdkdb;
 
 mod general;
 
+mod inspect;
+
 mod kinds;
 
 #[cfg(unix)]

@@ -99,7 +99,7 @@ fn a_cut_between_blocks_is_damage() {
         .says(1, "without the library table of a target at offset 1908");
     let dump = run(&["inspect", "-"], &file[..1908]);
     dump.says(1, "offset 1908");
-    assert!(String::from_utf8(dump.stdout).unwrap().contains("SDKDB.API.GLOBAL.name"));
+    assert!(String::from_utf8(dump.stdout).unwrap().contains(".GLOBAL[0].name"));
 }
 
 #[test]

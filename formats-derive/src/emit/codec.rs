@@ -268,7 +268,11 @@ impl<'c> Emitter<'c> {
             }
             Layer::Origin => code!(at span => __p::Origin(#inner)),
             Layer::Convert { from, wire, functions } => {
-                self.conversion(from, wire, functions.as_deref(), inner)
+                let conversion = self.conversion(from, wire, functions.as_deref(), inner);
+                match self.scope.side {
+                    Side::Read => code!(at wire.span() => #from.shown(#conversion)),
+                    _ => conversion,
+                }
             }
             Layer::List { ty, item, unit, extent } => {
                 let extent = self.extent(index, extent, item, unit);

@@ -12,6 +12,7 @@ use super::read::{Reading, construct};
 use super::run::{self, Group};
 use super::scope::{Scope, Side};
 use super::select::select;
+use crate::model::field::Field;
 use crate::model::variant::{Enum, Variant};
 use crate::model::{Container, Data};
 
@@ -128,7 +129,11 @@ fn read_enum(data: &Enum, scope: Scope) -> TokenStream {
             scope,
             readings[index].read(&construct(&code!(Self::#name), &variant.body)),
         );
-        code!(__reader.variant(#label, #inline |__reader| { #read }))
+        let read = code!(__reader.variant(#label, #inline |__reader| { #read }));
+        match variant.body.fields.first().filter(|_| variant.body.holds_tag()) {
+            Some(Field { label, .. }) => code!(({ __reader.tag_kept_as(#label); #read })),
+            None => read,
+        }
     };
     let unknown = code!(__p::Err(__p::failure(
         __formats::ErrorKind::UnknownTag,

@@ -1,10 +1,11 @@
 //! All the fields of one value.
 
-use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
+use core::ops::ControlFlow;
 
-use super::{Field, Inspector, Value};
+use super::field::Stored;
+use super::{Fault, Field, Inspector, Selection, Style, Value, Visitor};
 use crate::{Decode, Error, Reader};
 
 /// Reads a `T` that takes the whole of `bytes`, and keeps its fields up to the end or the damage.
@@ -39,98 +40,75 @@ pub fn inspect<'a, T: Decode<'a>>(bytes: &'a [u8]) -> Inspection {
 
 /// [`inspect`] with a context.
 pub fn inspect_with<'a, T: Decode<'a, C>, C>(bytes: &'a [u8], context: C) -> Inspection {
-    let mut fields = Vec::new();
-    let inspector = Inspector::new(|field| fields.push(Stored::new(field)));
-    let error = {
-        let mut reader = inspector.watch(Reader::new(bytes));
-        reader.read_with::<T, C>(context).and_then(|_| reader.finish()).err()
-    };
-    drop(inspector);
-    Inspection { fields, error }
+    let mut found = Found::default();
+    let error = Inspector::showing(Selection::all(), &mut found)
+        .read(Reader::new(bytes), |reader| {
+            reader.read_with::<T, C>(context).and_then(|_| reader.finish())
+        })
+        .err();
+    Inspection { found, error }
 }
 
-/// What [`inspect`] found. It prints as an annotated dump, followed by the error if there is one.
+/// What [`inspect`] found. It prints as an annotated dump, followed by any faults and the error.
 #[derive(Debug)]
 pub struct Inspection {
-    fields: Vec<Stored>,
+    found: Found,
     error: Option<Error>,
+}
+
+#[derive(Debug, Default)]
+struct Found {
+    fields: Vec<Stored>,
+    faults: Vec<Fault>,
+}
+
+impl Visitor for Found {
+    fn field(&mut self, field: &Field<'_>) -> ControlFlow<()> {
+        self.fields.push(Stored::new(field));
+        ControlFlow::Continue(())
+    }
+
+    fn fault(&mut self, fault: &Fault) {
+        self.faults.push(fault.clone());
+    }
 }
 
 impl Inspection {
     /// The fields that hold no others, in the order they were read.
     pub fn fields(&self) -> impl Iterator<Item = Field<'_>> {
-        self.fields.iter().map(Stored::field).filter(|field| field.value != Value::Group)
+        self.all().filter(|field| field.value != Value::Group && !field.is_unread())
     }
 
     /// The field at `path`, which may be made of others.
     pub fn get(&self, path: &str) -> Option<Field<'_>> {
-        self.fields
-            .iter()
-            .map(Stored::field)
-            .find(|field| field.path == path && field.part.is_none())
+        self.all().find(|field| field.path == path && field.part.is_none())
+    }
+
+    /// The stretches of the input that no field took, if reading came to its end.
+    pub fn unread(&self) -> impl Iterator<Item = Field<'_>> {
+        self.all().filter(Field::is_unread)
+    }
+
+    /// The damage that reading went past.
+    pub fn faults(&self) -> &[Fault] {
+        &self.found.faults
     }
 
     /// Why reading stopped early, if it did.
     pub fn error(&self) -> Option<&Error> {
         self.error.as_ref()
     }
+
+    fn all(&self) -> impl Iterator<Item = Field<'_>> {
+        self.found.fields.iter().map(Stored::field)
+    }
 }
 
 impl fmt::Display for Inspection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", Field::HEADING)?;
-        self.fields().try_for_each(|field| writeln!(f, "{field}"))?;
+        self.all().filter(|field| !field.is_outline()).try_for_each(|it| writeln!(f, "{it}"))?;
+        self.faults().iter().try_for_each(|it| writeln!(f, "{}", Style::default().fault(it)))?;
         self.error.iter().try_for_each(|error| writeln!(f, "error: {error}"))
-    }
-}
-
-/// A [`Field`] with its own copy of what that borrows.
-#[derive(Debug)]
-pub(super) struct Stored {
-    plain: Field<'static>,
-    path: String,
-    bytes: Vec<u8>,
-    value_bytes: Vec<u8>,
-    value_text: String,
-}
-
-impl Stored {
-    pub(super) fn new(field: &Field<'_>) -> Self {
-        let (mut value_bytes, mut value_text) = (Vec::new(), String::new());
-        let value = match field.value {
-            Value::Unsigned(number) => Value::Unsigned(number),
-            Value::Signed(number) => Value::Signed(number),
-            Value::Float(number) => Value::Float(number),
-            Value::Bool(flag) => Value::Bool(flag),
-            Value::Group => Value::Group,
-            Value::Bytes(bytes) => {
-                value_bytes = bytes.into();
-                Value::Bytes(&[])
-            }
-            Value::Text(text) => {
-                value_text = text.into();
-                Value::Text("")
-            }
-        };
-        let Field { part, variant, bit_order, .. } = *field;
-        let plain = Field {
-            path: "",
-            part,
-            variant,
-            bits: field.bits.clone(),
-            bytes: &[],
-            value,
-            bit_order,
-        };
-        Self { plain, path: field.path.into(), bytes: field.bytes.into(), value_bytes, value_text }
-    }
-
-    pub(super) fn field(&self) -> Field<'_> {
-        let value = match self.plain.value {
-            Value::Bytes(_) => Value::Bytes(&self.value_bytes),
-            Value::Text(_) => Value::Text(&self.value_text),
-            plain => plain,
-        };
-        Field { path: &self.path, bytes: &self.bytes, value, ..self.plain.clone() }
     }
 }

@@ -1,14 +1,13 @@
-//! Turning what a reader tells into fields.
+//! Watching a reader.
 
-use alloc::string::String;
-use alloc::vec::Vec;
 use core::cell::RefCell;
+use core::fmt::{self, Display};
 
-use super::inspection::Stored;
-use super::{Field, Observer, Span, Value};
-use crate::{Mode, Reader, Segment};
+use super::tracker::Tracker;
+use super::{Field, Observer, Selection, Span, Value, Visitor};
+use crate::{Error, Forward, Mode, Reader, Result, Segment};
 
-/// Calls a function with each field that a reader reads.
+/// Calls a function, or any other [`Visitor`], with each field that a reader reads.
 ///
 /// A field made of others comes after them, as a [`Value::Group`].
 ///
@@ -22,55 +21,80 @@ use crate::{Mode, Reader, Segment};
 /// assert_eq!(paths, ["0", "1"]);
 /// # Ok::<(), formats::Error>(())
 /// ```
-pub struct Inspector<F: FnMut(&Field<'_>)>(RefCell<Tracker<F>>);
+pub struct Inspector<V: Visitor>(RefCell<Tracker<V>>);
 
-struct Tracker<F> {
-    visit: F,
-    path: String,
-    open: Vec<Open>,
-    part: Option<&'static str>,
-    muted: u32,
-    /// A tag, held back until its variant is known.
-    tag: Option<Stored>,
-    /// Fields that may yet be taken back, and where each such stretch starts.
-    held: Vec<Stored>,
-    holds: Vec<Hold>,
-}
-
-struct Hold {
-    first: usize,
-    /// Whether the enclosing field had contents before.
-    had_contents: bool,
-}
-
-/// A field that is being read.
-struct Open {
-    parent_path_len: usize,
-    has_value: bool,
-    has_contents: bool,
-}
+/// A reader that reports to an [`Inspector`].
+pub type Watched<'a, 'i> = Reader<'a, Forward<&'i dyn Observer>>;
 
 impl<F: FnMut(&Field<'_>)> Inspector<F> {
     /// An inspector that calls `visit`.
     pub fn new(visit: F) -> Self {
-        Self(RefCell::new(Tracker {
-            visit,
-            path: String::new(),
-            open: Vec::new(),
-            part: None,
-            muted: 0,
-            tag: None,
-            held: Vec::new(),
-            holds: Vec::new(),
-        }))
+        Self(RefCell::new(Tracker::new(Selection::all(), visit)))
     }
+}
 
+impl<'v> Inspector<&'v mut dyn Visitor> {
+    /// An inspector that shows `visitor` the fields in `selection`.
+    pub fn showing(selection: Selection, visitor: &'v mut dyn Visitor) -> Self {
+        Self(RefCell::new(Tracker::new(selection, visitor)))
+    }
+}
+
+impl<V: Visitor> Inspector<V> {
     /// `reader`, reporting to this inspector.
-    pub fn watch<'a, 'i>(&'i self, reader: Reader<'a>) -> Reader<'a, impl Mode + 'i + use<'i, F>> {
+    pub fn watch<'a, 'i>(&'i self, reader: Reader<'a>) -> Reader<'a, impl Mode + 'i + use<'i, V>> {
         reader.watched_by(self)
     }
 
-    fn unless_muted(&self, update: impl FnOnce(&mut Tracker<F>)) {
+    /// Watches `read` take the whole input of `reader`, and then reports the bytes that it left
+    /// [unread](Field::is_unread).
+    ///
+    /// # Errors
+    /// If `read` fails.
+    pub fn read<'a, 'i, T>(
+        &'i self,
+        reader: Reader<'a>,
+        read: impl FnOnce(&mut Watched<'a, 'i>) -> Result<T>,
+    ) -> Result<T> {
+        let (result, span) = self.follow(reader, read);
+        self.0.borrow_mut().end_input(&span, result.is_ok());
+        result
+    }
+
+    /// [`read`](Self::read) for a record of a stream, whose input ends where it does.
+    pub(crate) fn read_start<'a, 'i, T>(
+        &'i self,
+        reader: Reader<'a>,
+        read: impl FnOnce(&mut Watched<'a, 'i>) -> Result<T>,
+    ) -> Result<T> {
+        let (result, span) = self.follow(reader, read);
+        let input = if result.is_ok() { span.bytes() } else { span.input };
+        self.0.borrow_mut().end_input(&Span { input, ..span }, result.is_ok());
+        result
+    }
+
+    /// The result of `read`, and what the reader went past.
+    fn follow<'a, 'i, T>(
+        &'i self,
+        reader: Reader<'a>,
+        read: impl FnOnce(&mut Watched<'a, 'i>) -> Result<T>,
+    ) -> (Result<T>, Span<'a>) {
+        self.0.borrow_mut().start_input();
+        let mut reader = reader.watched_by(self);
+        let start = reader.mark();
+        (read(&mut reader), reader.span(start))
+    }
+
+    /// Says that what is read from now on is another input, called `name`, with offsets of its own.
+    pub fn begin(&self, name: &str) {
+        self.0.borrow_mut().name_input(name);
+    }
+
+    pub(crate) fn pause(&self) {
+        self.0.borrow_mut().pause();
+    }
+
+    fn unless_muted(&self, update: impl FnOnce(&mut Tracker<V>)) {
         let tracker = &mut *self.0.borrow_mut();
         if tracker.muted == 0 {
             update(tracker);
@@ -78,68 +102,13 @@ impl<F: FnMut(&Field<'_>)> Inspector<F> {
     }
 }
 
-impl<F: FnMut(&Field<'_>)> Tracker<F> {
-    fn release_tag(&mut self, variant: Option<&'static str>) -> bool {
-        let Some(tag) = self.tag.take() else { return false };
-        let field = Field { variant, ..tag.field() };
-        if self.holds.is_empty() {
-            (self.visit)(&field)
-        } else {
-            self.held.push(Stored::new(&field))
-        }
-        true
-    }
-
-    fn emit(
-        &mut self,
-        part: Option<&'static str>,
-        variant: Option<&'static str>,
-        span: Span<'_>,
-        value: Value<'_>,
-    ) {
-        self.release_tag(None);
-        let Span { bits, bytes, bit_order } = span;
-        let field = Field { path: &self.path, part, variant, bits, bytes, value, bit_order };
-        if part == Some("tag") {
-            self.tag = Some(Stored::new(&field));
-        } else if self.holds.is_empty() {
-            (self.visit)(&field);
-        } else {
-            self.held.push(Stored::new(&field));
-        }
-        if let Some(open) = self.open.last_mut() {
-            open.has_contents = true;
-            open.has_value |= part.is_none();
-        }
-    }
-}
-
-impl<F: FnMut(&Field<'_>)> Observer for Inspector<F> {
+impl<V: Visitor> Observer for Inspector<V> {
     fn enter(&self, segment: Segment) {
-        self.unless_muted(|tracker| {
-            let parent_path_len = tracker.path.len();
-            tracker.open.push(Open { parent_path_len, has_value: false, has_contents: false });
-            // Writing to a string cannot fail.
-            let _ = segment.print(&mut tracker.path, parent_path_len == 0);
-        });
+        self.unless_muted(|tracker| tracker.enter(segment));
     }
 
-    fn leave(&self, span: Option<Span<'_>>) {
-        self.unless_muted(|tracker| {
-            let Some(&Open { parent_path_len, has_value, has_contents }) = tracker.open.last()
-            else {
-                return;
-            };
-            if let Some(span) = span.filter(|span| !has_value && !span.bits.is_empty()) {
-                let value = if has_contents { Value::Group } else { Value::Bytes(span.bytes) };
-                tracker.emit(None, None, span, value);
-            }
-            let reported = tracker.open.pop().is_some_and(|open| open.has_contents);
-            tracker.path.truncate(parent_path_len);
-            if let Some(parent) = tracker.open.last_mut() {
-                parent.has_contents |= reported;
-            }
-        });
+    fn leave(&self, span: Span<'_>, is_whole: bool) {
+        self.unless_muted(|tracker| tracker.leave(&span, is_whole));
     }
 
     fn part(&self, part: Option<&'static str>) {
@@ -147,41 +116,35 @@ impl<F: FnMut(&Field<'_>)> Observer for Inspector<F> {
     }
 
     fn value(&self, part: Option<&'static str>, span: Span<'_>, value: Value<'_>) {
-        self.unless_muted(|tracker| tracker.emit(part.or(tracker.part), None, span, value));
+        self.unless_muted(|tracker| tracker.value(part.or(tracker.part), &span, value));
+    }
+
+    fn tag_kept_as(&self, name: &'static str) {
+        self.unless_muted(|tracker| tracker.keep_tag_as(name));
     }
 
     fn variant(&self, name: &'static str, span: Span<'_>) {
-        self.unless_muted(|tracker| {
-            if !tracker.release_tag(Some(name)) {
-                tracker.emit(Some("variant"), Some(name), span, Value::Text(name));
-            }
-        });
+        self.unless_muted(|tracker| tracker.variant(name, &span));
+    }
+
+    fn converting(&self) {
+        self.unless_muted(Tracker::start_conversion);
+    }
+
+    fn converted(&self, meaning: Option<&dyn Display>) {
+        self.unless_muted(|tracker| tracker.end_conversion(meaning));
+    }
+
+    fn fault(&self, error: &Error, span: Span<'_>) {
+        self.unless_muted(|tracker| tracker.fault(error, &span));
     }
 
     fn hold(&self) {
-        self.unless_muted(|tracker| {
-            tracker.release_tag(None);
-            let had_contents = tracker.open.last().is_some_and(|open| open.has_contents);
-            tracker.holds.push(Hold { first: tracker.held.len(), had_contents });
-        });
+        self.unless_muted(Tracker::hold);
     }
 
     fn release(&self, wanted: bool) {
-        self.unless_muted(|tracker| {
-            tracker.release_tag(None);
-            let Some(Hold { first, had_contents }) = tracker.holds.pop() else { return };
-            if !wanted {
-                tracker.held.truncate(first);
-                tracker
-                    .open
-                    .last_mut()
-                    .into_iter()
-                    .for_each(|open| open.has_contents = had_contents);
-            }
-            if tracker.holds.is_empty() {
-                tracker.held.drain(..).for_each(|held| (tracker.visit)(&held.field()));
-            }
-        });
+        self.unless_muted(|tracker| tracker.release(wanted));
     }
 
     fn mute(&self) {
@@ -191,16 +154,20 @@ impl<F: FnMut(&Field<'_>)> Observer for Inspector<F> {
     fn unmute(&self) {
         self.0.borrow_mut().muted -= 1;
     }
-}
 
-impl<F: FnMut(&Field<'_>)> Drop for Inspector<F> {
-    fn drop(&mut self) {
-        self.0.get_mut().release_tag(None);
+    fn has_stopped(&self) -> bool {
+        self.0.borrow().has_stopped()
     }
 }
 
-impl<F: FnMut(&Field<'_>)> core::fmt::Debug for Inspector<F> {
-    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+impl<V: Visitor> Drop for Inspector<V> {
+    fn drop(&mut self) {
+        self.0.get_mut().flush();
+    }
+}
+
+impl<V: Visitor> fmt::Debug for Inspector<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Inspector").finish_non_exhaustive()
     }
 }

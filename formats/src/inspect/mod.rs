@@ -1,71 +1,42 @@
 //! Every field's name, value and place, from the same code that decodes.
 //!
 //! [`inspect`] works on any type that implements [`Decode`](crate::Decode), and its result prints as
-//! an annotated dump. An [`Inspector`] does the same without holding the fields in memory.
+//! an annotated dump. An [`Inspector`] does the same without holding the fields in memory, and can
+//! show only a [`Selection`] of them.
 
 #[cfg(feature = "alloc")]
-mod dump;
+mod coverage;
+#[cfg(feature = "alloc")]
+mod fault;
+#[cfg(feature = "alloc")]
+mod field;
 #[cfg(feature = "alloc")]
 mod inspection;
 #[cfg(feature = "alloc")]
 mod inspector;
-
-use core::ops::Range;
-
 #[cfg(feature = "alloc")]
-pub use dump::Field;
+mod line;
+pub(crate) mod meaning;
+mod observer;
 #[cfg(feature = "alloc")]
-pub use inspection::{Inspection, inspect, inspect_with};
+mod outlet;
 #[cfg(feature = "alloc")]
-pub use inspector::Inspector;
+mod selection;
+#[cfg(feature = "alloc")]
+mod tracker;
+mod value;
+#[cfg(feature = "alloc")]
+mod visitor;
 
 pub(crate) use observer::{Observer, Span};
-
-/// What a field holds.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Value<'v> {
-    /// An unsigned integer.
-    Unsigned(u128),
-    /// A signed integer.
-    Signed(i128),
-    /// A floating-point number.
-    Float(f64),
-    /// A flag.
-    Bool(bool),
-    /// Bytes.
-    Bytes(&'v [u8]),
-    /// Text.
-    Text(&'v str),
-    /// Other fields.
-    Group,
-}
-
-mod observer {
-    use super::{Range, Value};
-    use crate::{BitOrder, Segment};
-
-    /// What a watched reader tells.
-    pub trait Observer {
-        fn enter(&self, segment: Segment);
-        /// The field ends, and took `span` unless it failed.
-        fn leave(&self, span: Option<Span<'_>>);
-        /// What follows is this part of the current field, or with `None` the field itself.
-        fn part(&self, part: Option<&'static str>);
-        fn value(&self, part: Option<&'static str>, span: Span<'_>, value: Value<'_>);
-        fn variant(&self, name: &'static str, span: Span<'_>);
-        fn mute(&self);
-        fn unmute(&self);
-        /// What follows may turn out to belong to the next field.
-        fn hold(&self);
-        fn release(&self, wanted: bool);
-    }
-
-    #[derive(Clone)]
-    pub struct Span<'a> {
-        pub bits: Range<u64>,
-        /// The bytes that hold those bits.
-        pub bytes: &'a [u8],
-        pub bit_order: BitOrder,
-    }
-}
+pub use value::Value;
+#[cfg(feature = "alloc")]
+pub use {
+    fault::Fault,
+    field::Field,
+    inspection::{Inspection, inspect, inspect_with},
+    inspector::{Inspector, Watched},
+    line::Style,
+    selection::{InvalidPattern, Pattern, Selection},
+    visitor::Visitor,
+};

@@ -5,8 +5,9 @@ use core::ops::Range;
 use super::mode::Tap;
 use super::{Forward, Mode, Reader};
 use crate::codec::ReadField;
+use crate::inspect::meaning::{Manner, Meaning};
 use crate::inspect::{Observer, Span};
-use crate::{Result, Segment, Value};
+use crate::{Error, Result, Segment, Value};
 
 /// Where a value starts, for [`Reader::report`].
 #[derive(Clone, Copy, Debug)]
@@ -38,10 +39,13 @@ impl<'a, M: Mode> Reader<'a, M> {
         segment: impl Into<Segment> + Copy,
         read: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
+        if const { M::Tap::ATTENTIVE } {
+            self.require_audience()?;
+        }
         let mark = self.mark();
         self.notify(|observer| observer.enter(segment.into()));
         let result = read(self);
-        self.notify(|observer| observer.leave(result.is_ok().then(|| self.span(mark))));
+        self.notify(|observer| observer.leave(self.span(mark), result.is_ok()));
         match result {
             Ok(value) => Ok(value),
             Err(error) => Err(error.within(segment)),
@@ -60,6 +64,29 @@ impl<'a, M: Mode> Reader<'a, M> {
     #[inline(always)]
     pub fn report(&self, mark: Mark, value: Value<'_>) {
         self.notify(|observer| observer.value(None, self.span(mark), value));
+    }
+
+    /// Tells a dump of damage in the current field, for a codec that reads on in spite of it.
+    ///
+    /// ```
+    /// use formats::{Decode, Mode, Reader, Result, inspect::inspect};
+    ///
+    /// struct Lenient(bool);
+    ///
+    /// impl<'a> Decode<'a> for Lenient {
+    ///     fn read(reader: &mut Reader<'a, impl Mode>, _: &mut ()) -> Result<Self> {
+    ///         let flag = reader.read().inspect_err(|error| reader.report_fault(error));
+    ///         Ok(Lenient(flag.unwrap_or(true)))
+    ///     }
+    /// }
+    ///
+    /// let inspection = inspect::<[Lenient; 3]>(&[7, 0, 9]);
+    /// let paths: Vec<_> = inspection.faults().iter().map(|fault| fault.path()).collect();
+    /// assert_eq!(paths, ["[0]", "[2]"]);
+    /// ```
+    #[inline(always)]
+    pub fn report_fault(&self, error: &Error) {
+        self.notify(|observer| observer.fault(error, self.span(self.mark())));
     }
 
     /// A copy of the reader that reports to no one, for looking ahead.
@@ -107,6 +134,30 @@ impl<'a, M: Mode> Reader<'a, M> {
         self.within(name, read)
     }
 
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn tag_kept_as(&self, name: &'static str) {
+        self.notify(|observer| observer.tag_kept_as(name));
+    }
+
+    /// Runs `read`, and shows its result in the manner `S` beside what was on the wire.
+    #[inline(always)]
+    pub(crate) fn converting<T, S: Manner<T>>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        if const { !M::Tap::ATTENTIVE } {
+            return read(self);
+        }
+        self.notify(|observer| observer.converting());
+        let result = read(self);
+        self.notify(|observer| match (&result, S::PRINT) {
+            (Ok(value), Some(print)) => observer.converted(Some(&Meaning(value, print))),
+            _ => observer.converted(None),
+        });
+        result
+    }
+
     /// Runs `read` as a part of the current field, such as its length.
     #[inline(always)]
     pub(crate) fn part<T>(
@@ -126,7 +177,7 @@ impl<'a, M: Mode> Reader<'a, M> {
         self.notify(|observer| {
             let span = self.span(mark);
             if !span.bits.is_empty() {
-                observer.value(Some(part), span.clone(), Value::Bytes(span.bytes));
+                observer.value(Some(part), span.clone(), Value::Bytes(span.bytes()));
             }
         });
     }
@@ -178,15 +229,23 @@ impl<'a, M: Mode> Reader<'a, M> {
         }
     }
 
-    fn span(&self, mark: Mark) -> Span<'a> {
+    #[inline(always)]
+    fn require_audience(&self) -> Result<()> {
+        match self.mode.tap().observer() {
+            Some(observer) if observer.has_stopped() => {
+                Err(Error::invalid("the inspection was stopped", self.offset()))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn span(&self, mark: Mark) -> Span<'a> {
         let here = self.bit_offset();
         self.span_of(mark.bit_offset.min(here)..mark.bit_offset.max(here))
     }
 
     fn span_of(&self, bits: Range<u64>) -> Span<'a> {
-        let index = |offset: u64| offset.saturating_sub(self.state.base) as usize;
-        let touched = index(bits.start / 8)..index(bits.end.div_ceil(8));
-        let bytes = self.state.input.get(touched).filter(|_| !bits.is_empty()).unwrap_or_default();
-        Span { bits, bytes, bit_order: self.state.partial_order }
+        let (input, base) = (self.state.input, self.state.base);
+        Span { bits, input, base, bit_order: self.state.partial_order }
     }
 }

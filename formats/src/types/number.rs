@@ -5,6 +5,7 @@ use core::num::NonZero;
 
 use crate::codec::width::report_integer;
 use crate::facts::Facts;
+use crate::inspect::meaning::ByDebug;
 use crate::order::Order;
 use crate::{ByteOrder, Decode, Encode, Error, Mode, Reader, Result, Sink, Size, Value, Writer};
 
@@ -108,9 +109,11 @@ macro_rules! subsets {
             #[inline(always)]
             fn read(reader: &mut Reader<'a, impl Mode>, (): &mut ()) -> Result<Self> {
                 let offset = reader.offset();
-                let wire: $wire = reader.read()?;
-                #[allow(clippy::unnecessary_fallible_conversions, reason = "some of these can fail")]
-                Self::try_from(wire).map_err(|_| Error::invalid("invalid value", offset).with_expected($expected).with_found(wire))
+                reader.converting::<Self, ByDebug>(#[inline(always)] |reader| {
+                    let wire: $wire = reader.read()?;
+                    #[allow(clippy::unnecessary_fallible_conversions, reason = "some of these can fail")]
+                    Self::try_from(wire).map_err(|_| Error::invalid("invalid value", offset).with_expected($expected).with_found(wire))
+                })
             }
         }
 

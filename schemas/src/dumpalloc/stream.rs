@@ -3,6 +3,7 @@
 use core::ops::ControlFlow;
 use std::io::Read;
 
+use formats::inspect::{Inspector, Visitor};
 use formats::stream::Stream;
 use formats::{Limits, Result};
 
@@ -64,6 +65,17 @@ impl<R: Read> EventStream<R> {
                     return Ok(());
                 }
             }
+        }
+        Ok(())
+    }
+
+    /// Shows `inspector` every field, as the records arrive.
+    ///
+    /// # Errors
+    /// After all the fields before a cut or damage.
+    pub fn inspect(&mut self, inspector: &Inspector<impl Visitor>) -> Result<()> {
+        while let Some(mut batch) = self.stream.batch()? {
+            while batch.inspect_with::<Step, _>(&mut self.dialect, inspector)?.is_some() {}
         }
         Ok(())
     }

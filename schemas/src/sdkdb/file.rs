@@ -2,6 +2,7 @@
 
 use alloc::format;
 use core::cell::Cell;
+use core::ops::ControlFlow::{Break, Continue};
 
 use formats::inspect::Value;
 use formats::layout::Markdown;
@@ -9,6 +10,7 @@ use formats::{BitOrder, Error, ErrorKind, Limits, Mode, Reader, Result};
 
 use super::bitstream::{
     Abbreviation, BLOCK_INFO, Block, BlockHeader, Budget, Entry, Records, Stream, Undeclared,
+    each_entry,
 };
 use super::blocks::{BlockTask, SCHEMA, dispatch};
 use super::load::Loader;
@@ -94,7 +96,8 @@ fn each_block<'a, M: Mode>(
 ) -> Result<()> {
     let budget = stream.budget();
     read_magic(reader)?;
-    while let Some(block) = stream.next_block(reader)? {
+    each_entry(reader, |reader| {
+        let Some(block) = stream.next_block(reader)? else { return Ok(Break(())) };
         match block.id() {
             BLOCK_INFO => {
                 reader.within("BLOCKINFO", |reader| {
@@ -103,9 +106,8 @@ fn each_block<'a, M: Mode>(
             }
             _ => read(reader, stream, &block, &budget)?,
         }
-        block.skip(reader)?;
-    }
-    Ok(())
+        block.skip(reader).map(Continue)
+    })
 }
 
 struct Visit<'v, 'a, F> {

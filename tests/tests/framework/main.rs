@@ -4,6 +4,7 @@ mod adapters;
 mod bits;
 mod design;
 mod differential;
+mod dumps;
 mod errors;
 mod expressions;
 mod layouts;

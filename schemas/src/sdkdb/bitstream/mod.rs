@@ -50,6 +50,8 @@ mod wire;
 #[cfg(feature = "alloc")]
 mod write;
 
+#[cfg(feature = "alloc")]
+pub(super) use read::each_entry;
 pub use wire::{Blob, BlockHeader, Encoding, Operand};
 #[cfg(feature = "alloc")]
 pub use {

@@ -2,6 +2,7 @@
 
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
+use core::ops::ControlFlow::{self, Break, Continue};
 
 use formats::inspect::Value;
 use formats::{BitOrder, Error, ErrorKind, Limits, Mode, Reader, Result};
@@ -91,7 +92,11 @@ impl Block {
         if id != id::END_BLOCK {
             return Ok(Some(id));
         }
-        reader.align(4)?;
+        reader.within(
+            "padding",
+            #[inline(always)]
+            |reader| reader.align(4),
+        )?;
         if reader.offset() == self.end { Ok(None) } else { Err(self.wrong_length(reader.offset())) }
     }
 
@@ -160,11 +165,11 @@ impl<'a> Stream<'a> {
     ) -> Result<()> {
         (self.common, self.rare) = Default::default();
         let (mut selected, mut held) = (None, 0);
-        loop {
+        each_entry(reader, |reader| {
             let position = reader.bit_offset();
             let unselected = || Error::invalid("no block is selected", position / 8);
             match block.next_id(reader)? {
-                None => return Ok(()),
+                None => return Ok(Break(())),
                 Some(id::ENTER_BLOCK) => {
                     self.enter(reader, position, block.depth, block.end)?.skip(reader)?;
                 }
@@ -183,7 +188,8 @@ impl<'a> Stream<'a> {
                 }
                 Some(id) => return Err(undefined(id, position / 8)),
             }
-        }
+            Ok(Continue(()))
+        })
     }
 
     /// Visits the entries of `block`, whose records the schema declares to be `R`.
@@ -220,29 +226,36 @@ impl<'a> Stream<'a> {
         mut visit: impl FnMut(Entry<'_, 'a, R>, &mut Reader<'a, M>) -> Result<()>,
     ) -> Result<()> {
         let (shared, mut local) = (self.shared(block.id), Local::default());
-        loop {
-            let position = reader.bit_offset();
-            let Some(id) = block.next_id(reader)? else { return Ok(()) };
-            let index = id.wrapping_sub(id::FIRST_DEFINED) as usize;
-            if let Some(Defined { declared: Some(code), .. }) = shared.get(index) {
-                let record = reader.read_untagged(*code)?;
-                visit(Entry::Record(&record, position / 8), reader)?;
-            } else if id == id::ENTER_BLOCK {
-                let inner = self.enter(reader, position, block.depth, block.end)?;
-                visit(Entry::Block(&inner), reader)?;
-                inner.skip(reader)?;
-            } else {
-                // On a copy, so that the reader stays in registers for the usual cases.
-                let mut copy = reader.clone();
-                let found = self.read_unusual(&mut copy, id, block.id, &mut local, budget)?;
-                advance(reader, copy.bit_offset())?;
-                match &found {
-                    Unusual::Definition => {}
-                    Unusual::Record(record) => visit(Entry::Record(record, position / 8), reader)?,
-                    Unusual::Raw(record) => visit(Entry::Raw(record, position / 8), reader)?,
+        each_entry(
+            reader,
+            #[inline(always)]
+            |reader| {
+                let position = reader.bit_offset();
+                let Some(id) = block.next_id(reader)? else { return Ok(Break(())) };
+                let index = id.wrapping_sub(id::FIRST_DEFINED) as usize;
+                if let Some(Defined { declared: Some(code), .. }) = shared.get(index) {
+                    let record = reader.read_untagged(*code)?;
+                    visit(Entry::Record(&record, position / 8), reader)?;
+                } else if id == id::ENTER_BLOCK {
+                    let inner = self.enter(reader, position, block.depth, block.end)?;
+                    visit(Entry::Block(&inner), reader)?;
+                    inner.skip(reader)?;
+                } else {
+                    // On a copy, so that the reader stays in registers for the usual cases.
+                    let mut copy = reader.clone();
+                    let found = self.read_unusual(&mut copy, id, block.id, &mut local, budget)?;
+                    advance(reader, copy.bit_offset())?;
+                    match &found {
+                        Unusual::Definition => {}
+                        Unusual::Record(record) => {
+                            visit(Entry::Record(record, position / 8), reader)?
+                        }
+                        Unusual::Raw(record) => visit(Entry::Raw(record, position / 8), reader)?,
+                    }
                 }
-            }
-        }
+                Ok(Continue(()))
+            },
+        )
     }
 
     #[inline(never)]
@@ -331,6 +344,21 @@ enum Unusual<'a, R> {
     Definition,
     Record(R),
     Raw(RawRecord<'a>),
+}
+
+/// Calls `read` until it breaks. A dump numbers the entries, since their names repeat.
+#[inline(always)]
+pub(crate) fn each_entry<'a, M: Mode>(
+    reader: &mut Reader<'a, M>,
+    mut read: impl FnMut(&mut Reader<'a, M>) -> Result<ControlFlow<()>>,
+) -> Result<()> {
+    for index in 0_usize.. {
+        let flow = if reader.is_watched() { reader.within(index, &mut read) } else { read(reader) };
+        if flow?.is_break() {
+            break;
+        }
+    }
+    Ok(())
 }
 
 #[inline(always)]

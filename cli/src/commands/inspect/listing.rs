@@ -1,0 +1,67 @@
+//! What the forms of a dump have in common.
+
+use std::ops::ControlFlow;
+
+use anyhow::{Error, Result};
+use formats::inspect::{Fault, Field, Visitor};
+
+/// One form of a dump.
+pub trait Listing {
+    fn field(&mut self, field: &Field<'_>) -> Result<()>;
+    fn fault(&mut self, fault: &Fault) -> Result<()>;
+    /// Passes on what has been written, since no more may come for a while.
+    fn flush(&mut self) -> Result<()>;
+    /// Ends the dump, which `error` cut short.
+    fn finish(&mut self, error: Option<&Error>) -> Result<()>;
+}
+
+/// Feeds a listing until it cannot be written, and counts.
+pub struct Tally<'o> {
+    listing: Box<dyn Listing + 'o>,
+    written: Result<()>,
+    is_empty: bool,
+    /// The first fault, and how many there are.
+    faults: Option<(Fault, u64)>,
+}
+
+impl<'o> Tally<'o> {
+    pub fn new(listing: Box<dyn Listing + 'o>) -> Self {
+        Self { listing, written: Ok(()), is_empty: true, faults: None }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.is_empty
+    }
+
+    pub fn faults(&self) -> Option<(&Fault, u64)> {
+        self.faults.as_ref().map(|(first, count)| (first, *count))
+    }
+
+    pub fn finish(&mut self, error: Option<&Error>) -> Result<()> {
+        self.write(|listing| listing.finish(error));
+        std::mem::replace(&mut self.written, Ok(()))
+    }
+
+    fn write(&mut self, write: impl FnOnce(&mut dyn Listing) -> Result<()>) {
+        if self.written.is_ok() {
+            self.written = write(self.listing.as_mut());
+        }
+    }
+}
+
+impl Visitor for Tally<'_> {
+    fn field(&mut self, field: &Field<'_>) -> ControlFlow<()> {
+        self.is_empty &= field.is_outline();
+        self.write(|listing| listing.field(field));
+        if self.written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    }
+
+    fn fault(&mut self, fault: &Fault) {
+        self.faults.get_or_insert_with(|| (fault.clone(), 0)).1 += 1;
+        self.write(|listing| listing.fault(fault));
+    }
+
+    fn pause(&mut self) {
+        self.write(|listing| listing.flush());
+    }
+}
