@@ -58,6 +58,13 @@ pub fn derive_into_owned(input: TokenStream) -> TokenStream {
     emit::into_owned(&input).unwrap_or_else(syn::Error::into_compile_error).into()
 }
 
+/// Derives editable JSON, both ways, without the fields that the writer computes.
+#[proc_macro_derive(Json, attributes(format))]
+pub fn derive_json(input: TokenStream) -> TokenStream {
+    let input = syn::parse_macro_input!(input);
+    emit::json(&input).unwrap_or_else(syn::Error::into_compile_error).into()
+}
+
 fn derive(input: TokenStream, derive: Derive) -> TokenStream {
     let (input, mistakes) = (syn::parse_macro_input!(input), Mistakes::default());
     let container = match Container::resolve(&input, &mistakes) {

@@ -41,6 +41,8 @@ pub mod codec;
 #[cfg(feature = "alloc")]
 pub mod fuzz;
 pub mod inspect;
+#[cfg(feature = "json")]
+pub mod json;
 pub mod layout;
 #[cfg(any(doc, doctest))]
 pub mod manual;
@@ -76,6 +78,8 @@ mod write;
 pub use formats_derive::{Decode, Describe, Encode};
 #[cfg(feature = "alloc")]
 pub use formats_derive::{Generate, IntoOwned};
+#[cfg(feature = "json")]
+pub use {formats_derive::Json, json::Json};
 
 #[cfg(feature = "alloc")]
 pub use assert::assert_bytes;

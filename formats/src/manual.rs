@@ -7,8 +7,14 @@
 pub mod tutorial {}
 
 /// [fuzzing]: fuzzing
+/// [json]: json#changing-the-form
 #[doc = include_str!("../manual/attributes.md")]
 pub mod attributes {}
+
+/// [relation]: attributes#relations
+#[cfg(feature = "json")]
+#[doc = include_str!("../manual/json.md")]
+pub mod json {}
 
 /// [generating]: attributes#generating
 #[doc = include_str!("../manual/fuzzing.md")]

@@ -22,6 +22,8 @@ pub enum Form {
     Wire,
     /// `(Derive, predicates)`
     Bound,
+    /// `(anything)`, for one derive to make sense of.
+    Tokens,
 }
 
 macro_rules! keywords {
@@ -71,6 +73,7 @@ keywords! {
         PadBits "pad_bits" Call(&["fill"]) => "pad_bits = 3";
         Align "align" Call(&["fill"]) => "align(4, fill = 0xff)";
         After "after" Nested => "after(align = 4)";
+        Json "json" Tokens => "json(hex)";
     }
     "a struct, a variant or a field" {
         Wire "wire" Wire => "wire(count: u16)";

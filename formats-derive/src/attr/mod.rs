@@ -92,7 +92,19 @@ pub struct Attrs<'m> {
 }
 
 impl<'m> Attrs<'m> {
+    /// Those that concern the layout.
     pub fn parse(
+        attributes: &[syn::Attribute],
+        owner: Owner,
+        generics: &'m Generics,
+        mistakes: &'m Mistakes,
+    ) -> Self {
+        let mut attrs = Self::parse_all(attributes, owner, generics, mistakes);
+        attrs.take_all(&[Key::Json]);
+        attrs
+    }
+
+    pub fn parse_all(
         attributes: &[syn::Attribute],
         owner: Owner,
         generics: &'m Generics,

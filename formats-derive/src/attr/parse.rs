@@ -138,6 +138,7 @@ fn enclosed(
         Form::Context if owner == Owner::Type => {
             Argument::Params(input.parse_terminated(Param::parse, Token![,])?.into_iter().collect())
         }
+        Form::Tokens => input.parse::<TokenStream>().map(|_| Argument::None)?,
         Form::Nested => Argument::Nested(list(input, Owner::Field, mistakes)),
         Form::Wire => {
             let param = input.parse()?;

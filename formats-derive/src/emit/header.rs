@@ -31,6 +31,13 @@ pub struct Header<'c> {
 
 impl<'c> Header<'c> {
     pub fn new(container: &'c Container, derive: Derive) -> Self {
+        let mut header = Self::unbounded(container, derive);
+        header.add_bounds(derive);
+        header
+    }
+
+    /// With the lifetimes that `derive` has, and nothing asked of the type parameters.
+    pub fn unbounded(container: &'c Container, derive: Derive) -> Self {
         let mut generics = container.generics.clone();
         let declared: Vec<Lifetime> =
             generics.lifetimes().map(|param| param.lifetime.clone()).collect();
@@ -57,9 +64,7 @@ impl<'c> Header<'c> {
                 ]);
             }
         }
-        let mut header = Self { container, derive, generics, input, context };
-        header.add_bounds(derive);
-        header
+        Self { container, derive, generics, input, context }
     }
 
     /// `impl<...> Trait for Type<...> where ...`
@@ -129,6 +134,10 @@ impl<'c> Header<'c> {
             }
         }
         self.generics.make_where_clause().predicates.extend(predicates);
+    }
+
+    pub fn require(&mut self, bounds: Vec<syn::WherePredicate>) {
+        self.generics.make_where_clause().predicates.extend(bounds);
     }
 
     /// What the layers of `codec` ask of the type parameters that they hold.

@@ -14,6 +14,7 @@ mod generate;
 mod guard;
 mod header;
 mod into_owned;
+mod json;
 mod measure;
 mod read;
 mod run;
@@ -25,6 +26,7 @@ use proc_macro2::TokenStream;
 
 pub use header::Derive;
 pub use into_owned::into_owned;
+pub use json::json;
 
 use crate::model::{Container, Data};
 use header::Header;

@@ -151,8 +151,8 @@ pub fn take_crate(attrs: &mut Attrs) -> Type {
 
 fn bound(attr: Attr, mistakes: &Mistakes) -> Option<(Ident, Vec<WherePredicate>)> {
     let Argument::Bound(derive, predicates) = attr.argument else { return None };
-    if !["Decode", "Encode", "Describe", "Generate"].iter().any(|name| derive == name) {
-        mistakes.at(&derive, "name the derive that these bounds are for: `Decode`, `Encode`, `Describe` or `Generate`");
+    if !["Decode", "Encode", "Describe", "Generate", "Json"].iter().any(|name| derive == name) {
+        mistakes.at(&derive, "name the derive that these bounds are for: `Decode`, `Encode`, `Describe`, `Generate` or `Json`");
     }
     Some((derive, predicates))
 }

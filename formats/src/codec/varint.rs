@@ -80,6 +80,7 @@ pub struct ZigZag<C>(pub C);
 /// # Ok::<(), formats::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "json", derive(crate::Json), format(crate = crate))]
 pub struct Spelled<T> {
     /// The number.
     pub value: T,

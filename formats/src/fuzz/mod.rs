@@ -98,7 +98,27 @@ macro_rules! properties {
         |bytes: &[u8]| {
             let arena = $crate::fuzz::Arena::new();
             $($crate::fuzz::check_file::<$type, _>(&arena, &$files[..], bytes, $context);)?
+            $crate::__check_json!($type, &arena, bytes, $context);
             $crate::fuzz::check::<$type, _>(&arena, bytes, $context)
         }
     };
+}
+
+/// Checks the trip through JSON, if the type has a form there.
+#[cfg(feature = "json")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __check_json {
+    ($type:ty, $($arguments:tt)*) => {{
+        #[allow(unused_imports)]
+        use $crate::json::derived::Unchecked as _;
+        $crate::__private::Of::<$type>::TYPE.check_json($($arguments)*)
+    }};
+}
+
+#[cfg(not(feature = "json"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __check_json {
+    ($($arguments:tt)*) => {};
 }

@@ -60,6 +60,8 @@ pub fn generate_with<'a, T: Generate<'a, C>, C: Clone>(
 /// - A dump, a [`Feed`](crate::stream::Feed) and a [`Seq`](crate::Seq) agree with the plain reader.
 /// - No variant is refused by the writer whatever it holds.
 ///
+/// For a type that derives `Json`, the macro also checks that a trip through JSON changes no bytes.
+///
 /// # Panics
 /// If one of them does not hold, or no valid value can be made.
 pub fn check<'a, T, C>(arena: &'a Arena, data: &[u8], context: C)

@@ -9,7 +9,7 @@ use super::{Generate, GenerateField};
 use crate::integer::{extend, fits};
 use crate::{ByteOrder, Integer};
 
-/// Holds the bytes that generated values borrow, until it is dropped.
+/// Holds the bytes that values borrow when they are generated or read from JSON, until it is dropped.
 ///
 /// ```
 /// use formats::fuzz::{Arena, Source};
@@ -27,6 +27,14 @@ impl Arena {
     /// An empty arena.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Adds `bytes` to the chain that `link` is in, and moves that along.
+    pub(crate) fn keep<'a>(link: &mut &'a Self, bytes: Vec<u8>) -> &'a [u8] {
+        while let Some(next) = link.next.get() {
+            *link = next;
+        }
+        &link.next.get_or_init(|| Box::new(Self { bytes, next: OnceCell::new() })).bytes
     }
 }
 
@@ -138,10 +146,7 @@ impl<'a> Source<'a> {
 
     /// `bytes`, for as long as the arena lives.
     pub fn keep(&mut self, bytes: Vec<u8>) -> &'a [u8] {
-        while let Some(next) = self.arena.next.get() {
-            self.arena = next;
-        }
-        &self.arena.next.get_or_init(|| Box::new(Arena { bytes, next: OnceCell::new() })).bytes
+        Arena::keep(&mut self.arena, bytes)
     }
 
     /// Calls `make` until it gives a value, a bounded number of times.

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 
 use formats::codec::{Bytes, Latin1, Leb128, Utf16, ZigZag};
 use formats::fuzz::{Arena, Source};
-use formats::{Decode, Encode, Generate, Seq};
+use formats::{Decode, Encode, Generate, Json, Seq};
 use formats_declarations::*;
 ";
 
@@ -34,8 +34,8 @@ pub fn case(
 ) -> String {
     let (ty, Facts { ambiguous, reach, .. }) = (root.ty.replace("<'a>", ""), root.facts);
     let edits: String = plain.iter().map(Declaration::edit_impl).collect();
-    let plain: String = plain.iter().map(|it| it.source(", Generate", spelling)).collect();
-    let twins: String = twins.iter().map(|it| it.source("", spelling)).collect();
+    let plain: String = plain.iter().map(|it| it.source(", Generate, Json", spelling)).collect();
+    let twins: String = twins.iter().map(|it| it.source(", Json", spelling)).collect();
     let twins = spelling.surround(&twins);
     format!(
         "{IMPORTS}
@@ -53,6 +53,11 @@ fn properties() {{
 fn edits() {{
     let excuses = Excuses {{ ambiguous: {ambiguous}, reach: {reach} }};
     sample(|entropy| check_edits::<{ty}>(&Arena::new(), entropy, excuses));
+}}
+
+#[test]
+fn json() {{
+    sample(|entropy| check_json::<{ty}, twin::{ty}>(&Arena::new(), entropy));
 }}
 
 #[test]

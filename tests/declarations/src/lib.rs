@@ -7,7 +7,7 @@ mod edit;
 use std::fmt::Debug;
 
 use formats::fuzz::{Arena, Generate, Source, generate, seeded};
-use formats::{Decode, Encode, Error, ErrorKind};
+use formats::{Decode, Encode, Error, ErrorKind, Json, json};
 
 pub use edit::{Edit, replace_item, resize};
 
@@ -96,6 +96,26 @@ where
     source.mutate(&mut damaged);
     for bytes in [whole, source.keep(damaged)] {
         assert_eq!(outcome::<Twin>(bytes), outcome::<T>(bytes), "the twins differ on {bytes:02x?}");
+    }
+}
+
+/// Checks that `T` and its `Twin` are written the same after a trip through JSON, whether they were
+/// read from valid or from damaged input.
+///
+/// # Panics
+/// If not.
+pub fn check_json<'a, T, Twin>(arena: &'a Arena, entropy: &[u8])
+where
+    T: Generate<'a> + Json<'a> + Debug,
+    Twin: Decode<'a> + Encode + Json<'a> + Debug,
+{
+    let source = &mut Source::new(arena, entropy);
+    let Ok((_, whole)) = generate::<T>(arena, entropy) else { return };
+    let mut damaged = whole.to_vec();
+    source.mutate(&mut damaged);
+    for bytes in [whole, source.keep(damaged)] {
+        T::decode(bytes).iter().for_each(|value| json::assert_round_trip(value, arena, ()));
+        Twin::decode(bytes).iter().for_each(|value| json::assert_round_trip(value, arena, ()));
     }
 }
 

@@ -7,6 +7,8 @@ mod differential;
 mod dumps;
 mod errors;
 mod expressions;
+mod json;
+mod json_computed;
 mod layouts;
 mod limits;
 mod names;
