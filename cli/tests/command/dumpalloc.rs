@@ -85,7 +85,7 @@ fn a_late_mistake_is_named_and_leaves_no_file() {
     let like_a_script = r#", {"allocation": {"time": 0, "address": 16, "size": 1, "frames": []}}"#;
     for (records, why) in [
         (r#", {"free": {"time": null, "address": 1}}"#, "[5002].time: every record of a timed"),
-        (r#", {"free": {"time": 1, "adress": 1}}"#, "unknown field `adress`"),
+        (r#", {"free": {"time": 1, "adress": 1}}"#, "[5002].free: unknown key `adress`"),
         (r#"], "more": ["#, "unknown key `more`"),
         (r#"]}, "more": {"timed": ["#, "unknown field `more`"),
         (&[stack, like_a_script].concat(), "[5002]: the next record would be read as part"),

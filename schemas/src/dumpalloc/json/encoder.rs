@@ -1,17 +1,13 @@
 //! From a document to its trace, while serde is still reading it.
 
-use alloc::string::String;
-use core::fmt;
-use core::marker::PhantomData;
 use std::io::Write;
 
+use formats::json::Arena;
 use formats::{Error, Limits};
-use serde::Deserialize;
-use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde::de::{self, DeserializeSeed, Deserializer, SeqAccess};
 
-use super::scribe::{Entry, Scribe};
-use super::{TaggedEntry, TracerEntry};
-use crate::dumpalloc::Dialect;
+use super::parse::{Consumer, Records, parse};
+use super::scribe::Scribe;
 
 /// Writes the trace of a document as that is read, in memory bounded by its longest record.
 ///
@@ -51,70 +47,19 @@ impl<'de, W: Write> DeserializeSeed<'de> for &mut Encoder<W> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
-        deserializer.deserialize_map(Trace(self))
+        parse(deserializer, self)
     }
 }
 
-/// An object whose one key is the dialect.
-struct Trace<'e, W>(&'e mut Encoder<W>);
-
-#[derive(Deserialize)]
-#[serde(rename_all = "snake_case")]
-enum Key {
-    Timed,
-    Untimed,
-    Tagged,
-}
-
-impl<'de, W: Write> Visitor<'de> for Trace<'_, W> {
+impl<W: Write> Consumer for &mut Encoder<W> {
     type Value = ();
 
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object with one key: `timed`, `untimed` or `tagged`")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
-        let tracer = PhantomData::<TracerEntry>;
-        match map.next_key()?.ok_or_else(|| de::Error::invalid_length(0, &self))? {
-            Key::Timed => map.next_value_seed(Entries(self.0, Dialect::Timed, tracer))?,
-            Key::Untimed => map.next_value_seed(Entries(self.0, Dialect::Untimed, tracer))?,
-            Key::Tagged => {
-                map.next_value_seed(Entries(self.0, Dialect::Tagged, PhantomData::<TaggedEntry>))?
-            }
-        }
-        match map.next_key::<String>()? {
-            Some(key) => {
-                Err(de::Error::custom(format_args!("unknown key `{key}` beside the records")))
-            }
-            None => Ok(()),
-        }
-    }
-}
-
-/// An array of `E`.
-struct Entries<'e, W, E>(&'e mut Encoder<W>, Dialect, PhantomData<E>);
-
-impl<'de, W: Write, E: Entry + Deserialize<'de>> DeserializeSeed<'de> for Entries<'_, W, E> {
-    type Value = ();
-
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
-        deserializer.deserialize_seq(self)
-    }
-}
-
-impl<'de, W: Write, E: Entry + Deserialize<'de>> Visitor<'de> for Entries<'_, W, E> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an array of records")
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut entries: A) -> Result<(), A::Error> {
-        let Self(Encoder { out, limits, failure }, dialect, _) = self;
+    fn consume<'de, A: SeqAccess<'de>>(self, mut records: Records<A>) -> Result<(), A::Error> {
+        let Encoder { out, limits, failure } = self;
         let mut fail = |error| de::Error::custom(failure.insert(error));
-        let mut scribe = Scribe::new(out, dialect, *limits);
-        while let Some(entry) = entries.next_element::<E>()? {
-            scribe.add(&entry).map_err(&mut fail)?;
+        let mut scribe = Scribe::new(out, records.dialect, *limits);
+        while let Some(record) = records.next(&Arena::new())? {
+            scribe.add(&record).map_err(&mut fail)?;
         }
         scribe.finish().map_err(fail)
     }

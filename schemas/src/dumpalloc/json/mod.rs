@@ -11,23 +11,26 @@
 //! ```
 
 mod encoder;
+mod frame;
+mod parse;
 mod scribe;
-mod tagged;
-mod tracer;
 
+use alloc::string::String;
 use alloc::vec::Vec;
 
-use formats::{Decode, Limits, Result};
-use serde::{Deserialize, Serialize};
+use formats::json::{Arena, Parser, View};
+use formats::{Decode, Error, ErrorKind, Json, Limits, Result};
+use serde::de::{self, SeqAccess};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub use encoder::Encoder;
+pub(super) use frame::FrameEntry;
 
 use super::Dialect;
-use super::records::{Clock, ScriptFrame, TaggedRecord, TracerRecord};
-use crate::json::{Lazy, Text};
-use scribe::{Entry, Scribe};
-use tagged::TaggedEntry;
-use tracer::TracerEntry;
+use super::records::{Clock, TaggedRecord, TracerRecord};
+use crate::json::Lazy;
+use parse::{Consumer, Record, Records};
+use scribe::Scribe;
 
 /// The document of the trace in `bytes`, whose records are converted as it is written.
 ///
@@ -36,23 +39,18 @@ use tracer::TracerEntry;
 pub fn decode(bytes: &[u8], limits: Limits) -> Result<impl Serialize> {
     super::check(bytes, limits, drop)?;
     let tracer = move |clock| {
-        Lazy(move || TracerRecord::decode_each_with(bytes, clock).flatten().map(TracerEntry::from))
+        Lazy(move || TracerRecord::decode_each_with(bytes, clock).flatten().map(Entry))
     };
     Ok(match Dialect::detect(bytes)? {
         Dialect::Timed => Trace::Timed(tracer(Clock::Present)),
         Dialect::Untimed => Trace::Untimed(tracer(Clock::Absent)),
-        Dialect::Tagged => Trace::Tagged(Lazy(move || {
-            TaggedRecord::decode_each(bytes).flatten().map(TaggedEntry::from)
-        })),
+        Dialect::Tagged => {
+            Trace::Tagged(Lazy(move || TaggedRecord::decode_each(bytes).flatten().map(Entry)))
+        }
     })
 }
 
-/// A trace, as serde reads it. [`Encoder`] does without holding it all.
-#[derive(Debug, Deserialize)]
-#[serde(transparent)]
-pub struct Document(Trace<Vec<TracerEntry<'static>>, Vec<TaggedEntry<'static>>>);
-
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Serialize)]
 #[serde(rename_all = "snake_case")]
 enum Trace<Tracer, Tagged> {
     Timed(Tracer),
@@ -60,12 +58,48 @@ enum Trace<Tracer, Tagged> {
     Tagged(Tagged),
 }
 
-#[derive(Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct ScriptEntry<'a> {
-    function: Text<'a>,
-    file: Text<'a>,
-    line: u32,
+/// A record, which stands for no more than its own bytes and so needs no limits.
+struct Entry<T>(T);
+
+impl<'a, T: Json<'a>> Serialize for Entry<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        View::new(&self.0).with_limits(Limits::NONE, usize::MAX).serialize(serializer)
+    }
+}
+
+/// A trace, as serde reads it. [`Encoder`] does without holding it all.
+#[derive(Debug)]
+pub struct Document {
+    dialect: Dialect,
+    /// The JSON of each, since a record borrows.
+    records: Vec<String>,
+}
+
+impl<'de> Deserialize<'de> for Document {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Keeper;
+
+        impl Consumer for Keeper {
+            type Value = Document;
+
+            fn consume<'de, A: SeqAccess<'de>>(
+                self,
+                mut records: Records<A>,
+            ) -> Result<Document, A::Error> {
+                let mut document = Document { dialect: records.dialect, records: Vec::new() };
+                while let Some(record) = records.next(&Arena::new())? {
+                    let text = match record {
+                        Record::Tracer(record) => serde_json::to_string(&Entry(record)),
+                        Record::Tagged(record) => serde_json::to_string(&Entry(record)),
+                    };
+                    document.records.push(text.map_err(de::Error::custom)?);
+                }
+                Ok(document)
+            }
+        }
+
+        parse::parse(deserializer, Keeper)
+    }
 }
 
 impl Document {
@@ -74,29 +108,19 @@ impl Document {
     /// # Errors
     /// If a value does not fit the format, or the result would not read back as this trace.
     pub fn encode(&self, limits: Limits) -> Result<Vec<u8>> {
-        fn write(entries: &[impl Entry], dialect: Dialect, limits: Limits) -> Result<Vec<u8>> {
-            let mut bytes = Vec::new();
-            let mut scribe = Scribe::new(&mut bytes, dialect, limits);
-            entries.iter().try_for_each(|entry| scribe.add(entry))?;
-            scribe.finish().map(|()| bytes)
+        let mut bytes = Vec::new();
+        let mut scribe = Scribe::new(&mut bytes, self.dialect, limits);
+        for text in &self.records {
+            let arena = Arena::new();
+            let parser = Parser::new(&arena).with_limits(Limits::NONE);
+            let record = match self.dialect {
+                Dialect::Timed | Dialect::Untimed => parser.parse(text).map(Record::Tracer),
+                Dialect::Tagged => parser.parse(text).map(Record::Tagged),
+            };
+            scribe.add(
+                &record.map_err(|error| Error::new(ErrorKind::Invalid, 0).with_cause(error))?,
+            )?;
         }
-
-        match &self.0 {
-            Trace::Timed(entries) => write(entries, Dialect::Timed, limits),
-            Trace::Untimed(entries) => write(entries, Dialect::Untimed, limits),
-            Trace::Tagged(entries) => write(entries, Dialect::Tagged, limits),
-        }
-    }
-}
-
-impl<'a> From<ScriptFrame<'a>> for ScriptEntry<'a> {
-    fn from(ScriptFrame { function, file, line }: ScriptFrame<'a>) -> Self {
-        Self { function: function.into(), file: file.into(), line }
-    }
-}
-
-impl ScriptEntry<'_> {
-    fn record(&self) -> ScriptFrame<'_> {
-        ScriptFrame { function: &self.function, file: &self.file, line: self.line }
+        scribe.finish().map(|()| bytes)
     }
 }

@@ -5,16 +5,12 @@ use alloc::vec::Vec;
 use std::io::Write;
 
 use formats::stream::Feed;
-use formats::{Error, ErrorKind, Limits, Result};
+use formats::{Encode, Error, ErrorKind, Limits, Result};
 
+use super::parse::Record;
 use crate::dumpalloc::Dialect;
 use crate::dumpalloc::event::Step;
-
-/// A record of a document.
-pub(super) trait Entry {
-    /// Appends its bytes. An error's offset counts from the first of them.
-    fn write(&self, out: &mut Vec<u8>, dialect: Dialect) -> Result<()>;
-}
+use crate::dumpalloc::records::{Clock, TracerRecord};
 
 /// Writes records a piece at a time, so that a short trace is written only if all of it is sound.
 pub(super) struct Scribe<W> {
@@ -36,10 +32,10 @@ impl<W: Write> Scribe<W> {
         Self { out, dialect, piece, offset: 0, records: 0, proof, unproved }
     }
 
-    pub(super) fn add(&mut self, entry: &impl Entry) -> Result<()> {
+    pub(super) fn add(&mut self, record: &Record) -> Result<()> {
         const PIECE: usize = 64 << 10;
         let start = self.end();
-        entry.write(&mut self.piece, self.dialect).map_err(|error| {
+        self.write(record).map_err(|error| {
             let offset = start + error.offset();
             error.with_offset(offset).within(self.records)
         })?;
@@ -58,6 +54,25 @@ impl<W: Write> Scribe<W> {
         self.submit()?;
         self.proof.close();
         self.release()
+    }
+
+    /// Appends the bytes of `record`. An error's offset counts from the first of them.
+    fn write(&mut self, record: &Record) -> Result<()> {
+        let record = match record {
+            Record::Tagged(record) => return record.encode_into(&mut self.piece),
+            Record::Tracer(record) => record,
+        };
+        let (TracerRecord::Header { time, .. }
+        | TracerRecord::Allocation { time, .. }
+        | TracerRecord::Free { time, .. }
+        | TracerRecord::Object { time, .. }) = record;
+        let refuse = |why| Err(Error::invalid(why, 0).within("time"));
+        match (self.dialect == Dialect::Timed, time) {
+            (true, Some(_)) => record.encode_into_with(&mut self.piece, Clock::Present),
+            (false, None) => record.encode_into_with(&mut self.piece, Clock::Absent),
+            (true, None) => refuse("every record of a timed trace needs one"),
+            (false, Some(_)) => refuse("an untimed trace has no place for one"),
+        }
     }
 
     fn end(&self) -> u64 {
