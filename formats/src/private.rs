@@ -38,7 +38,7 @@ pub use crate::formula::guard::{Checked, Sides, fault};
 pub use crate::formula::{Amount, Number, term};
 #[cfg(feature = "alloc")]
 pub use crate::fuzz::agree::{Agree, Tolerance};
-pub use crate::layout::build::{bits, bytes, field, layout, rule};
+pub use crate::layout::build::{Piece, bits, bytes, drawn, field, layout, rule};
 pub use crate::order::Order;
 pub use crate::read::{Part, PartKind, Run};
 pub use crate::tagged::{DecodeVariant, EncodeVariant, TagPlace};

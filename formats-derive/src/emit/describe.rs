@@ -6,38 +6,27 @@ use syn::spanned::Spanned;
 
 use super::header::Header;
 use super::option;
+use super::pieces::{pieces, variable};
+use super::spelling::as_written;
 use crate::attr::Key;
 use crate::model::body::{Body, Frame};
 use crate::model::codec::{Codec, Extent, Layer, Leaf};
 use crate::model::field::About;
 use crate::model::resolve::{STEPS, WIDTHS};
-use crate::model::variant::Tag;
+use crate::model::variant::{Tag, Variant};
 use crate::model::{Container, Data, types};
 
 pub fn describe(container: &Container, header: &Header) -> TokenStream {
+    let Container { name, about, .. } = container;
     let layout = match &container.data {
         Data::Struct(body) | Data::Converted(body) => {
-            layout(&container.name, &container.about, &body.frame, None, fields(body), Vec::new())
+            layout(name, about, &body.frame, None, &wire_fields(body), None)
         }
         Data::Enum(data) => {
-            let tag =
-                data.tag.iter().map(|tag| field("tag", &About::default(), &tag.codec)).collect();
-            let variants = data.variants.iter().map(|variant| {
-                let tag = if let Tag::One(tag) = &variant.tag { Some(tag) } else { None };
-                let mut about =
-                    About { doc: variant.about.doc.clone(), rules: variant.about.rules.clone() };
-                about.rules.retain(|(key, _)| *key != Key::Tag || tag.is_none());
-                about.rules.splice(..0, tag.map(|tag| (Key::Tag, code!(#tag))));
-                layout(
-                    &variant.name,
-                    &about,
-                    &variant.body.frame,
-                    tag.and_then(types::integer_literal),
-                    fields(&variant.body),
-                    Vec::new(),
-                )
-            });
-            layout(&container.name, &container.about, &data.frame, None, tag, variants.collect())
+            let no_doc = About::default();
+            let tag = Vec::from_iter(data.tag.iter().map(|tag| ("tag", &no_doc, &tag.codec)));
+            let variants = data.variants.iter().map(variant).collect();
+            layout(name, about, &data.frame, None, &tag, Some(variants))
         }
     };
     let head = header.implement(code!(__formats::Describe));
@@ -48,13 +37,31 @@ pub fn describe(container: &Container, header: &Header) -> TokenStream {
     }
 }
 
+/// A field's name, documentation and codec.
+type WireField<'f> = (&'f str, &'f About, &'f Codec);
+
+fn wire_fields(body: &Body) -> Vec<WireField<'_>> {
+    body.fields.iter().filter_map(|one| Some((&*one.label, &one.about, one.codec()?))).collect()
+}
+
+fn variant(variant: &Variant) -> TokenStream {
+    let tag = if let Tag::One(tag) = &variant.tag { Some(tag) } else { None };
+    let mut about = About { doc: variant.about.doc.clone(), rules: variant.about.rules.clone() };
+    about.rules.retain(|(key, _)| *key != Key::Tag || tag.is_none());
+    about.rules.splice(..0, tag.map(|tag| (Key::Tag, code!(#tag))));
+    let (tag, body) = (tag.and_then(types::integer_literal), &variant.body);
+    let layout = layout(&variant.name, &about, &body.frame, tag, &wire_fields(body), None);
+    let marked = variant.marker.as_ref().map(|_| variable());
+    marked.iter().fold(layout, |layout, marker| code!(__p::drawn(#layout, const { &[#marker] })))
+}
+
 fn layout(
     name: &syn::Ident,
     about: &About,
     frame: &Frame,
     tag: Option<i128>,
-    fields: Vec<TokenStream>,
-    variants: Vec<TokenStream>,
+    fields: &[WireField<'_>],
+    variants: Option<Vec<TokenStream>>,
 ) -> TokenStream {
     // Steps that are not in the frame have become fields, and the width of a tag is in its shape.
     let before = if frame.before.is_empty() { STEPS } else { &[] };
@@ -62,15 +69,15 @@ fn layout(
         [before, if frame.after.is_empty() { &[Key::After] } else { &[] }, WIDTHS].concat();
     let (name, doc, rules, tag) =
         (name.to_string(), &about.doc, rules(about, &left_out), option(tag.map(|tag| code!(#tag))));
+    let pieces =
+        pieces(frame, fields.iter().map(|(name, _, codec)| (*name, *codec)), variants.is_some());
+    let fields = fields.iter().map(|(name, about, codec)| field(name, about, codec));
+    let variants = variants.unwrap_or_default();
     code! {
-        __p::layout(
+        __p::drawn(__p::layout(
             #name, #doc, #rules, #tag, const { &[#(#fields),*] }, const { &[#(#variants),*] }
-        )
+        ), #pieces)
     }
-}
-
-fn fields(body: &Body) -> Vec<TokenStream> {
-    body.fields.iter().filter_map(|one| Some(field(&one.label, &one.about, one.codec()?))).collect()
 }
 
 fn field(name: &str, about: &About, codec: &Codec) -> TokenStream {
@@ -87,8 +94,8 @@ fn field(name: &str, about: &About, codec: &Codec) -> TokenStream {
 fn rules(about: &About, left_out: &[Key]) -> TokenStream {
     let rules =
         about.rules.iter().filter(|(key, _)| !left_out.contains(key)).map(|(key, argument)| {
-            let name = key.name();
-            code!(__p::rule(#name, __p::stringify!(#argument)))
+            let (name, argument) = (key.name(), as_written(argument.clone()));
+            code!(__p::rule(#name, #argument))
         });
     code!(const { &[#(#rules),*] })
 }
@@ -107,7 +114,10 @@ fn shape(codec: &Codec) -> TokenStream {
                 (None, _) => code!(#shape::Other("integer")),
             }
         }
-        Leaf::With(codec) => code!(#shape::Other(__p::stringify!(#codec))),
+        Leaf::With(codec) => {
+            let words = as_written(code!(#codec));
+            code!(#shape::Other(#words))
+        }
         Leaf::Text(_) => code!(#shape::Text),
     };
     // While nothing inside a list changes its items, its type says it best.

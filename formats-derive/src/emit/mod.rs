@@ -16,10 +16,12 @@ mod header;
 mod into_owned;
 mod json;
 mod measure;
+mod pieces;
 mod read;
 mod run;
 mod scope;
 mod select;
+mod spelling;
 mod write;
 
 use proc_macro2::TokenStream;

@@ -5,9 +5,12 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt;
 
+use super::diagram::Diagram;
 use super::{Describe, Field, Layout, Rule, Shape};
 
 /// Tables for some types and every derived type inside them, which print as Markdown.
+///
+/// A struct that starts with fields of fixed size also gets a diagram of their bits, in wire order.
 ///
 /// ```
 /// use formats::{Describe, layout::Markdown};
@@ -34,6 +37,10 @@ impl Markdown {
     pub fn and<T: Describe + ?Sized>(mut self) -> Self {
         self.collect(T::SHAPE);
         self
+    }
+
+    pub(crate) fn layouts(&self) -> &[&'static Layout] {
+        &self.layouts
     }
 
     fn collect(&mut self, shape: Shape) {
@@ -73,6 +80,12 @@ impl fmt::Display for Markdown {
                 [layout.doc, &rules(layout.rules)].into_iter().filter(|text| !text.is_empty())
             {
                 writeln!(f, "\n{paragraph}")?;
+            }
+            if let Some(diagram) = Diagram::of(layout) {
+                write!(f, "\n{diagram}")?;
+                if layout.rules.iter().any(|rule| rule.name == "lsb_first") {
+                    writeln!(f, "\nBit 0 is the least significant of the first byte.")?;
+                }
             }
             fields(f, layout.fields)?;
             let variants = layout.variants.iter();

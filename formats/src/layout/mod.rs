@@ -20,11 +20,15 @@
 //! ```
 
 #[cfg(feature = "alloc")]
+mod diagram;
+#[cfg(feature = "alloc")]
 mod markdown;
 mod types;
 
 #[cfg(feature = "alloc")]
 pub use markdown::Markdown;
+
+use build::Piece;
 
 /// A type whose layout is available as data. Derive it with the same attributes as `Decode`.
 #[diagnostic::on_unimplemented(
@@ -102,6 +106,8 @@ pub struct Layout {
     pub fields: &'static [Field],
     /// An enum's variants.
     pub variants: &'static [Layout],
+    #[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "only a diagram needs it"))]
+    pieces: &'static [Piece],
 }
 
 /// A field on the wire, whether or not the type stores it.
@@ -132,7 +138,19 @@ pub struct Rule {
 #[allow(missing_docs, reason = "public only to derived code")]
 pub(crate) mod build {
     use super::{Field, Layout, Rule, Shape};
+    use crate::Size;
     use crate::integer::Integer;
+
+    /// Something that a layout puts on the wire in place, as opposed to behind an offset.
+    #[derive(Clone, Copy, Debug)]
+    pub enum Piece {
+        /// Its name, and the size that attributes give it.
+        Stated(&'static str, Size),
+        /// The field at this index, of the size of its shape.
+        Field(usize),
+        /// Any one of the variants.
+        Variant,
+    }
 
     pub const fn layout(
         name: &'static str,
@@ -142,7 +160,11 @@ pub(crate) mod build {
         fields: &'static [Field],
         variants: &'static [Layout],
     ) -> Layout {
-        Layout { name, doc, rules, tag, fields, variants }
+        Layout { name, doc, rules, tag, fields, variants, pieces: &[] }
+    }
+
+    pub const fn drawn(layout: Layout, pieces: &'static [Piece]) -> Layout {
+        Layout { pieces, ..layout }
     }
 
     pub const fn field(

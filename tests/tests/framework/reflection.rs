@@ -104,3 +104,73 @@ A drawing.
 "#;
     assert_eq!(Markdown::of::<Drawing>().to_string(), expected);
 }
+
+const SIGNATURE: [u8; 2] = *b"PK";
+const LENGTH_BITS: u32 = 13;
+type Address = [u8; 16];
+
+#[derive(Describe)]
+#[format(big, msb_first, magic = SIGNATURE)]
+#[expect(dead_code, reason = "only described")]
+struct Packet {
+    #[format(bits = 1)]
+    urgent: bool,
+    #[format(bits = 2)]
+    unused: u8,
+    #[format(bits = LENGTH_BITS)]
+    length: u16,
+    #[format(at = length)]
+    elsewhere: u8,
+    time: u64,
+    source: Address,
+    #[format(count_prefix = u8, assert = !hops.contains(&u8::MAX) && hops.iter().all(|hop| *hop>0))]
+    hops: Vec<u8>,
+    after: u8,
+}
+
+#[test]
+fn a_fixed_header_is_drawn() {
+    let expected = "```text
+ 0                   1                   2                   3
+ 0 1 2 3 4 5 6 7 8 9 0 1 2 3 4 5 6 7 8 9 0 1 2 3 4 5 6 7 8 9 0 1
++-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+
+|             magic             |U| N |         length          |
++-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+
+|                             time                              |
++                                                               +
+|                                                               |
++-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+
+~                       source (16 bytes)                       ~
++-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+
+|  hops count   |
++-+-+-+-+-+-+-+-+
+ ...
+U: urgent
+N: unused
+```
+";
+    let tables = Markdown::of::<Packet>().to_string();
+    assert!(tables.contains(expected), "{tables}");
+}
+
+#[test]
+fn expressions_are_printed_as_they_were_written() {
+    let rules = Packet::SHAPE.layout().unwrap().fields[7].rules;
+    assert_eq!(rules[1].argument, "!hops.contains(&u8::MAX) && hops.iter().all(|hop| *hop>0)");
+
+    macro_rules! bounded {
+        ($ty:ident) => {
+            #[derive(Describe)]
+            #[expect(dead_code, reason = "only described")]
+            struct Bounded {
+                #[format(assert = value < ($ty::MAX - 1))]
+                value: $ty,
+            }
+        };
+    }
+    bounded!(u8);
+    assert_eq!(
+        Bounded::SHAPE.layout().unwrap().fields[0].rules[0].argument,
+        "value < (u8::MAX - 1)"
+    );
+}
