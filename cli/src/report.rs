@@ -13,8 +13,8 @@ use crate::text::Printable;
 /// A fault in a file, with the bytes around it.
 #[derive(Debug)]
 pub struct Damage {
-    name: String,
-    fault: Fault,
+    pub(crate) name: String,
+    pub(crate) fault: Fault,
     origin: Option<Origin>,
 }
 

@@ -19,6 +19,7 @@ enum General {
     /// Show every field with its offset, bits, bytes, name and value
     #[command(after_help = "Examples:
   {} inspect FILE --depth 2
+  {} inspect FILE --html -o page.html
   {} inspect FILE --at 0x1f0 --hex
   {} inspect FILE --path 'images[*].path' --json | jq '.fields[].value'")]
     Inspect(inspect::Arguments),

@@ -2,7 +2,7 @@
 //!
 //! [`inspect`] works on any type that implements [`Decode`](crate::Decode), and its result prints as
 //! an annotated dump. An [`Inspector`] does the same without holding the fields in memory, and can
-//! show only a [`Selection`] of them.
+//! show only a [`Selection`] of them. A [`Page`] is a dump to explore in a browser.
 
 #[cfg(feature = "alloc")]
 mod coverage;
@@ -21,6 +21,8 @@ mod observer;
 #[cfg(feature = "alloc")]
 mod outlet;
 #[cfg(feature = "alloc")]
+mod page;
+#[cfg(feature = "alloc")]
 mod selection;
 #[cfg(feature = "alloc")]
 mod tracker;
@@ -37,6 +39,7 @@ pub use {
     inspection::{Inspection, inspect, inspect_with},
     inspector::{Inspector, Watched},
     line::Style,
+    page::Page,
     selection::{InvalidPattern, Pattern, Selection},
     visitor::Visitor,
 };

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::diagram::Diagram;
-use super::{Describe, Field, Layout, Rule, Shape};
+use super::{Describe, Field, Layout, Rule, Shape, rules_as_text};
 
 /// Tables for some types and every derived type inside them, which print as Markdown.
 ///
@@ -130,14 +130,7 @@ fn table<const N: usize>(
 }
 
 fn rules(rules: &[Rule]) -> String {
-    let written = |rule: &Rule| match rule.argument {
-        "" => code(rule.name),
-        list if list.starts_with('(') && list.ends_with(')') => {
-            code(&format!("{}{list}", rule.name))
-        }
-        argument => code(&format!("{} = {argument}", rule.name)),
-    };
-    rules.iter().map(written).collect::<Vec<_>>().join(", ")
+    rules_as_text(rules).map(|rule| code(&rule)).collect::<Vec<_>>().join(", ")
 }
 
 fn code(text: &str) -> String {
@@ -145,39 +138,5 @@ fn code(text: &str) -> String {
         String::new()
     } else {
         format!("`{}`", text.split_whitespace().collect::<Vec<_>>().join(" "))
-    }
-}
-
-impl fmt::Display for Shape {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const BYTE: fn(&Shape) -> bool =
-            |shape| matches!(shape, Shape::Integer { bytes: 1, signed: false });
-        match *self {
-            Self::Nothing => Ok(()),
-            Self::Integer { bytes, signed } => {
-                write!(f, "{}{}", if signed { 'i' } else { 'u' }, bytes * 8)
-            }
-            Self::Bits { width: 1, signed: false } => f.write_str("1 bit"),
-            Self::Bits { width, signed } => {
-                write!(f, "{width} bits{}", if signed { ", signed" } else { "" })
-            }
-            Self::Vbr(chunk) => write!(f, "VBR{chunk}"),
-            Self::Float(bytes) => write!(f, "f{}", bytes * 8),
-            Self::Text => f.write_str("text"),
-            Self::Array(len, item) if BYTE(item) => write!(f, "{len} bytes"),
-            Self::Array(len, item) => write!(f, "{len} × {item}"),
-            Self::List(item) if BYTE(item) => f.write_str("bytes"),
-            Self::List(item) => write!(f, "list of {item}"),
-            Self::Tuple(items) => write!(
-                f,
-                "({})",
-                items.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
-            ),
-            Self::Optional(inner) => write!(f, "optional {inner}"),
-            Self::Declared(layout) => {
-                write!(f, "[{}](#{})", layout().name, layout().name.to_lowercase())
-            }
-            Self::Other(words) => f.write_str(words),
-        }
     }
 }

@@ -24,9 +24,13 @@ mod diagram;
 #[cfg(feature = "alloc")]
 mod markdown;
 mod types;
+#[cfg(feature = "alloc")]
+mod words;
 
 #[cfg(feature = "alloc")]
 pub use markdown::Markdown;
+#[cfg(feature = "alloc")]
+pub(crate) use words::rules_as_text;
 
 use build::Piece;
 

@@ -5,10 +5,12 @@ use std::ops::ControlFlow;
 use anyhow::{Error, Result};
 use formats::inspect::{Fault, Field, Visitor};
 
-/// One form of a dump.
+/// One form of a dump: a [`Visitor`] that can fail to write.
 pub trait Listing {
     fn field(&mut self, field: &Field<'_>) -> Result<()>;
     fn fault(&mut self, fault: &Fault) -> Result<()>;
+    fn input(&mut self, _name: &str) {}
+    fn bytes(&mut self, _offset: u64, _bytes: &[u8]) {}
     /// Passes on what has been written, since no more may come for a while.
     fn flush(&mut self) -> Result<()>;
     /// Ends the dump, which `error` cut short.
@@ -59,6 +61,14 @@ impl Visitor for Tally<'_> {
     fn fault(&mut self, fault: &Fault) {
         self.faults.get_or_insert_with(|| (fault.clone(), 0)).1 += 1;
         self.write(|listing| listing.fault(fault));
+    }
+
+    fn input(&mut self, name: &str) {
+        self.listing.input(name);
+    }
+
+    fn bytes(&mut self, offset: u64, bytes: &[u8]) {
+        self.listing.bytes(offset, bytes);
     }
 
     fn pause(&mut self) {

@@ -1,5 +1,6 @@
 //! `inspect`
 
+mod html;
 mod json;
 mod listing;
 mod text;
@@ -10,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
 use clap::{ArgMatches, Args};
-use formats::inspect::{Inspector, Pattern, Selection, Style};
+use formats::inspect::{Inspector, Page, Pattern, Selection, Style};
 
 use super::choice::Choice;
 use crate::format::AnyFormat;
@@ -41,6 +42,9 @@ pub struct Arguments {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// Print one web page, with the fields as a tree beside the bytes
+    #[arg(long, conflicts_with = "json")]
+    html: bool,
     /// Where to write the result
     #[arg(short, long, value_name = "OUT", default_value = "-")]
     output: PathBuf,
@@ -66,7 +70,7 @@ impl Arguments {
         let shown = self.choice.read(inputs, &mut input, |input, format| {
             let mut verdict = Ok(());
             output::save_text(&self.output, |out| {
-                let mut tally = Tally::new(self.listing(format, out)?);
+                let mut tally = Tally::new(self.listing(input.name(), format, out)?);
                 let read =
                     format.inspect(input, flags, &Inspector::showing(self.selection(), &mut tally));
                 let read = blame_cut(input, read);
@@ -90,11 +94,20 @@ impl Arguments {
 
     fn listing<'o>(
         &self,
+        name: &str,
         format: &dyn AnyFormat,
         out: &'o mut dyn io::Write,
     ) -> Result<Box<dyn Listing + 'o>> {
         if self.json {
             return Ok(Box::new(json::Rows::start(format.name(), out)?));
+        }
+        if self.html {
+            let page = Page::new(&format!("{name} ({})", format.name()));
+            let mut page = page.documented(format.layout()).hexadecimal(self.hex);
+            if self.selection().is_partial() {
+                page.note("This is only the part that was chosen with --path or --at.");
+            }
+            return Ok(Box::new(html::Html::new(page, out)));
         }
         let coloured = self.output == Path::new("-") && report::takes_colour(io::stdout());
         let style = Style::default().hexadecimal(self.hex).coloured(coloured);
