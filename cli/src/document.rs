@@ -3,13 +3,16 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
+use formats::Json;
+use formats::json::{Arena, Parser};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::input::Input;
-use crate::{json, output};
+use crate::report::{self, Advised};
+use crate::{json, output, text};
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, Json)]
 struct Envelope<T> {
     format: String,
     version: u32,
@@ -59,6 +62,17 @@ pub(crate) fn heading(input: &mut Input, program: &str) -> Result<(String, u32)>
     format.zip(version).ok_or_else(|| {
         anyhow!("not JSON from `{program} decode`, which has a `format` and a `version`")
             .context(input.culprit())
+    })
+}
+
+/// [`content`] for a type that derives [`Json`](macro@Json), and keeps what it borrows in `arena`.
+pub fn declared_content<'a, T: Json<'a>>(input: &Input, arena: &'a Arena) -> Result<T> {
+    let text = input.parse(|bytes, _| text::decode(bytes))?;
+    let parsed = Parser::new(arena).with_limits(input.limits()).parse::<Envelope<T>>(&text);
+    parsed.map(|envelope| envelope.content).map_err(|error| {
+        let advice = error.limit().and_then(report::advice_on);
+        let error = anyhow!("{}: {error}", input.name());
+        advice.into_iter().fold(error, |error, advice| Advised { error, advice }.into())
     })
 }
 

@@ -26,7 +26,7 @@ impl Damage {
         Self::of_fault(name, &Fault::new(&error).among(base, bytes))
     }
 
-    pub(crate) fn of_fault(name: &str, fault: &Fault) -> Self {
+    fn of_fault(name: &str, fault: &Fault) -> Self {
         Self { name: name.to_owned(), fault: fault.clone(), origin: None }
     }
 
@@ -61,13 +61,9 @@ impl Damage {
                 (self.fault.offset() - start) as usize * 3 + 2
             )?;
         }
-        let flag = match self.fault.kind() {
-            ErrorKind::Limit(Limit::Depth) => "--max-depth",
-            ErrorKind::Limit(Limit::Allocation) => "--max-allocation",
-            ErrorKind::Limit(Limit::Expansion) => "--max-expansion",
-            _ => return Ok(lines),
-        };
-        writeln!(lines, "If you trust the file, raise the limit with {flag}.")?;
+        if let ErrorKind::Limit(limit) = self.fault.kind() {
+            advice_on(limit).iter().try_for_each(|advice| writeln!(lines, "{advice}"))?;
+        }
         Ok(lines)
     }
 }
@@ -79,6 +75,44 @@ impl Display for Damage {
 }
 
 impl std::error::Error for Damage {}
+
+/// How to raise `limit`.
+pub(crate) fn advice_on(limit: Limit) -> Option<String> {
+    let flag = match limit {
+        Limit::Depth => "--max-depth",
+        Limit::Allocation => "--max-allocation",
+        Limit::Expansion => "--max-expansion",
+        _ => return None,
+    };
+    Some(format!("If you trust the file, raise the limit with {flag}."))
+}
+
+/// The damage that a reader went past.
+#[derive(Default)]
+pub(crate) struct Faults {
+    first: Vec<Fault>,
+    count: usize,
+}
+
+impl Faults {
+    pub fn add(&mut self, fault: &Fault) {
+        const MOST_REPORTED: usize = 10;
+        self.count += 1;
+        self.first.extend((self.count <= MOST_REPORTED).then(|| fault.clone()));
+    }
+
+    /// Reports the first faults of the input called `name`, and fails if there are any or `read` did.
+    pub fn conclude(&self, name: &str, read: anyhow::Result<()>) -> anyhow::Result<()> {
+        let mut errors: Vec<anyhow::Error> =
+            self.first.iter().map(|fault| Damage::of_fault(name, fault).into()).collect();
+        let more = self.count - self.first.len();
+        errors.extend((more > 0).then(|| anyhow::anyhow!("{name}: and {more} more")));
+        errors.extend(read.err());
+        let last = errors.pop();
+        errors.iter().for_each(error);
+        last.map_or(Ok(()), Err)
+    }
+}
 
 /// The input that an error is about. It prints as its name.
 #[derive(Debug)]

@@ -223,12 +223,13 @@ impl Input {
 
     /// A report of `error`, with the bytes at its place if they have been read.
     pub fn damage(&self, error: Error) -> anyhow::Error {
-        self.damage_in(&self.name, self.bytes(), error)
+        self.damage_in(&self.name, 0, self.bytes(), error)
     }
 
-    /// A report of `error` in `bytes`, which were taken out of this input and are called `name`.
-    pub fn damage_in(&self, name: &str, bytes: &[u8], error: Error) -> anyhow::Error {
-        Damage::new(name, error, 0, bytes).with_origin(self.origin()).into()
+    /// A report of `error` in something taken out of this input, which is called `name` and has
+    /// `bytes` from `base` on.
+    pub fn damage_in(&self, name: &str, base: u64, bytes: &[u8], error: Error) -> anyhow::Error {
+        Damage::new(name, error, base, bytes).with_origin(self.origin()).into()
     }
 
     /// The context for any other error in reading this input.

@@ -95,3 +95,15 @@ fn a_failed_write_leaves_the_output_as_it_was() {
 fn an_error_is_one_word() {
     assert_eq!(size_of::<formats::Result<()>>(), size_of::<usize>());
 }
+
+#[test]
+#[cfg(target_pointer_width = "64")]
+fn running_out_of_memory_is_not_a_full_buffer() {
+    #[derive(formats::Encode)]
+    struct Vast(#[format(pad = 1_u64 << 59)] u8);
+
+    let said = Vast(0).encode().unwrap_err().to_string();
+    assert!(said.contains("there is no memory for the output"), "{said}");
+    let said = Vast(0).encode_to_slice(&mut [0; 4]).unwrap_err().to_string();
+    assert!(said.contains("the buffer is full"), "{said}");
+}

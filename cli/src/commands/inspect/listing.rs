@@ -5,6 +5,8 @@ use std::ops::ControlFlow;
 use anyhow::{Error, Result};
 use formats::inspect::{Fault, Field, Visitor};
 
+use crate::report::Faults;
+
 /// One form of a dump: a [`Visitor`] that can fail to write.
 pub trait Listing {
     fn field(&mut self, field: &Field<'_>) -> Result<()>;
@@ -22,21 +24,16 @@ pub struct Tally<'o> {
     listing: Box<dyn Listing + 'o>,
     written: Result<()>,
     is_empty: bool,
-    /// The first fault, and how many there are.
-    faults: Option<(Fault, u64)>,
+    pub faults: Faults,
 }
 
 impl<'o> Tally<'o> {
     pub fn new(listing: Box<dyn Listing + 'o>) -> Self {
-        Self { listing, written: Ok(()), is_empty: true, faults: None }
+        Self { listing, written: Ok(()), is_empty: true, faults: Faults::default() }
     }
 
     pub fn is_empty(&self) -> bool {
         self.is_empty
-    }
-
-    pub fn faults(&self) -> Option<(&Fault, u64)> {
-        self.faults.as_ref().map(|(first, count)| (first, *count))
     }
 
     pub fn finish(&mut self, error: Option<&Error>) -> Result<()> {
@@ -59,7 +56,7 @@ impl Visitor for Tally<'_> {
     }
 
     fn fault(&mut self, fault: &Fault) {
-        self.faults.get_or_insert_with(|| (fault.clone(), 0)).1 += 1;
+        self.faults.add(fault);
         self.write(|listing| listing.fault(fault));
     }
 

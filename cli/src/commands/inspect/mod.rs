@@ -9,7 +9,7 @@ use std::io;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, bail};
 use clap::{ArgMatches, Args};
 use formats::inspect::{Inspector, Page, Pattern, Selection, Style};
 
@@ -18,7 +18,7 @@ use crate::format::AnyFormat;
 use crate::input::Input;
 use crate::inputs::Inputs;
 use crate::output;
-use crate::report::{self, Damage};
+use crate::report;
 use listing::{Listing, Tally};
 
 #[derive(Args)]
@@ -116,16 +116,7 @@ impl Arguments {
 
     /// How the run ends, once all has been shown.
     fn judge(&self, name: &str, tally: &Tally<'_>, read: Result<()>) -> Result<()> {
-        if let Some((first, count)) = tally.faults() {
-            let first = anyhow!(Damage::of_fault(name, first));
-            if count == 1 && read.is_ok() {
-                return Err(first);
-            }
-            report::error(&first);
-            read?;
-            bail!("{name}: {count} faults in all");
-        }
-        read?;
+        tally.faults.conclude(name, read)?;
         if tally.is_empty() && self.selection().is_partial() {
             bail!("{name}: no such field; `--depth 1` shows the outermost ones");
         }

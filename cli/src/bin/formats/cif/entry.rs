@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::fmt;
 
 use anyhow::{Result, anyhow};
+use formats::inspect::{Inspector, Visitor, Watched};
 use formats::{Decode, Error, Limits, Reader};
 use formats_schemas::Likelihood;
 use formats_schemas::cif::{self, Backtrace, Capture, CrashReport, Found, ImageMap};
@@ -133,7 +134,19 @@ pub struct Part<'c> {
 impl<'c> Part<'c> {
     pub fn parse<T>(&self, read: impl FnOnce(&'c [u8], Limits) -> formats::Result<T>) -> Result<T> {
         read(self.bytes, self.input.limits())
-            .map_err(|error| self.input.damage_in(&self.name, self.bytes, error))
+            .map_err(|error| self.input.damage_in(&self.name, 0, self.bytes, error))
+    }
+
+    /// Shows `inspector` what `walk` reads.
+    pub fn inspect<'i, T>(
+        &self,
+        inspector: &'i Inspector<impl Visitor>,
+        walk: impl FnOnce(&mut Watched<'c, 'i>) -> formats::Result<T>,
+    ) -> Result<T> {
+        if self.name != self.input.name() {
+            inspector.begin(&self.name);
+        }
+        self.parse(|bytes, limits| inspector.read(Reader::new(bytes).with_limits(limits), walk))
     }
 
     /// Reads a value. Like Swift it passes over what follows a convincing one, but it says so.

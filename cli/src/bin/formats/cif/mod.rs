@@ -137,17 +137,11 @@ fn inspect(entry: &Entry, inspector: &Inspector<&mut dyn Visitor>) -> Result<()>
             entry.name()
         );
     }
-    let reader = |bytes, limits| Reader::new(bytes).with_limits(limits);
     if let Some(part) = entry.backtrace_part() {
-        inspector.begin(&part.name);
-        part.parse(|bytes, limits| {
-            inspector
-                .read(reader(bytes, limits), |it| it.within("backtrace", Reader::read::<Backtrace>))
-        })?;
+        part.inspect(inspector, |reader| reader.within("backtrace", Reader::read::<Backtrace>))?;
     }
     let Some(part) = entry.map_part() else { return Ok(()) };
-    inspector.begin(&part.name);
-    entry.count(&part.parse(|bytes, limits| inspector.read(reader(bytes, limits), whole_map))?)
+    entry.count(&part.inspect(inspector, whole_map)?)
 }
 
 fn check(entry: &Entry) -> Result<()> {
