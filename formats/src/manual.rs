@@ -2,6 +2,7 @@
 
 // A link is defined here first, so that this wins over the page's own link to a file.
 
+/// [command]: https://docs.rs/formats-cli
 /// [fuzzing]: fuzzing
 #[doc = include_str!("../manual/tutorial.md")]
 pub mod tutorial {}
