@@ -37,6 +37,7 @@ fn run(names: &[String], tsv: bool) -> io::Result<()> {
             "case", "ours, ms", "MB/s", "baseline", "theirs, ms", "ratio"
         )?;
     }
+    let mut against_hand = Vec::new();
     for (case, run) in cases::ALL
         .iter()
         .filter(|(case, _)| names.is_empty() || names.iter().any(|name| name == case))
@@ -45,6 +46,7 @@ fn run(names: &[String], tsv: bool) -> io::Result<()> {
         for (baseline, theirs) in baselines {
             let (ratio, speed) =
                 (theirs.div_duration_f64(ours), bytes as f64 / ours.as_secs_f64() / 1e6);
+            against_hand.extend((baseline == "hand").then_some((ratio, case)));
             let [ours, theirs] = [ours, theirs].map(|time| time.as_secs_f64() * 1e3);
             match tsv {
                 true => writeln!(out, "{case}\t{baseline}\t{ratio:.3}")?,
@@ -54,6 +56,12 @@ fn run(names: &[String], tsv: bool) -> io::Result<()> {
                 )?,
             }
         }
+    }
+    let worst = against_hand.iter().min_by(|one, other| one.0.total_cmp(&other.0));
+    if let Some((least, case)) = worst.filter(|_| !tsv) {
+        let logarithms = against_hand.iter().map(|(ratio, _)| ratio.ln());
+        let mean = (logarithms.sum::<f64>() / against_hand.len() as f64).exp();
+        writeln!(out, "against `hand`: geometric mean {mean:.2}, worst {least:.2} ({case})")?;
     }
     Ok(())
 }

@@ -43,26 +43,36 @@ fn weigh(relative: bool, reserved: bool, address_extra: u8, text_size_extra: u8)
 pub fn decode() -> Outcome {
     let mut bytes = vec![0; 1 << 18];
     Rng::with_seed(1).fill(&mut bytes);
-    let headers = || black_box(&bytes).iter().map(|byte| [*byte]);
-    let ours = |byte: [u8; 1]| {
-        let header = ImageHeader::decode(&byte).expect("any byte is a header");
-        weigh(header.relative, header.reserved, header.address_extra, header.text_size_extra)
+    let ours = |input: &mut &[u8]| {
+        let header;
+        (header, *input) = ImageHeader::decode_prefix(input).ok()?;
+        Some(weigh(header.relative, header.reserved, header.address_extra, header.text_size_extra))
     };
-    let modular = |byte| {
-        let header = modular::Header::from_bytes(byte);
-        weigh(
+    let modular = |input: &mut &[u8]| {
+        let header = modular::Header::from_bytes([*input.split_off_first()?]);
+        Some(weigh(
             header.relative(),
             header.reserved(),
             header.address_extra(),
             header.text_size_extra(),
-        )
+        ))
     };
-    let deku = |byte: [u8; 1]| {
-        let (_, header) = DekuHeader::from_bytes((&byte, 0)).expect("any byte is a header");
-        weigh(header.relative, header.reserved, header.address_extra, header.text_size_extra)
+    let deku = |input: &mut &[u8]| {
+        let header;
+        ((*input, _), header) = DekuHeader::from_bytes((input, 0)).ok()?;
+        Some(weigh(header.relative, header.reserved, header.address_extra, header.text_size_extra))
     };
-    Race::new(bytes.len(), || headers().map(ours).sum::<u32>())
-        .against("modular-bitfield", || headers().map(modular).sum())
-        .against("deku", || headers().map(deku).sum())
+    Race::new(bytes.len(), || sum(&bytes, ours))
+        .against("modular-bitfield", || sum(&bytes, modular))
+        .against("deku", || sum(&bytes, deku))
         .run()
+}
+
+/// Takes one header after another from the front of `bytes`.
+fn sum(bytes: &[u8], weigh_next: impl Fn(&mut &[u8]) -> Option<u32>) -> u32 {
+    let (mut rest, mut sum) = (black_box(bytes), 0);
+    while !rest.is_empty() {
+        sum += weigh_next(&mut rest).expect("any byte is a header");
+    }
+    sum
 }

@@ -2,6 +2,7 @@
 
 mod bits;
 mod cif;
+mod layouts;
 mod lispbm;
 mod records;
 mod sdkdb;
@@ -22,4 +23,23 @@ pub const ALL: &[Case] = &[
     ("lispbm-decode", lispbm::decode),
     ("sdkdb-decode", sdkdb::decode),
     ("sdkdb-lookup", sdkdb::lookup),
+    ("numbers-decode", layouts::lists::numbers_decode),
+    ("numbers-encode", layouts::lists::numbers_encode),
+    ("array-decode", layouts::lists::array_decode),
+    ("structs-decode", layouts::lists::structs_decode),
+    ("seq-open", layouts::lists::seq_open),
+    ("seq-get", layouts::lists::seq_get),
+    ("seq-iterate", layouts::lists::seq_iterate),
+    ("udp-decode", layouts::packets::udp_decode),
+    ("rtp-decode", layouts::packets::rtp_decode),
+    ("rtp-encode", layouts::packets::rtp_encode),
+    ("rtp-encode-new", layouts::packets::rtp_encode_new),
+    ("rtp-refuse", layouts::packets::rtp_refuse),
+    ("tree-decode", layouts::nesting::decode),
+    ("tree-encode", layouts::nesting::encode),
+    ("offsets-encode", layouts::offsets::encode),
+    ("checksum-decode", layouts::checksum::decode),
+    ("checksum-encode", layouts::checksum::encode),
+    ("enum-decode", layouts::instructions::decode),
+    ("enum-encode", layouts::instructions::encode),
 ];

@@ -16,7 +16,7 @@ pub struct Record {
     len: u32,
     #[br(args(tag))]
     body: Body,
-    #[br(count = len as usize - body.size())]
+    #[br(if(len as usize > body.size()), count = len as usize - body.size())]
     spare: Vec<u8>,
 }
 

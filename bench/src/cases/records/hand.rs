@@ -60,11 +60,16 @@ pub fn read<'a>(input: &mut &'a [u8]) -> Option<TaggedRecord<'a>> {
     })
 }
 
+/// Writes the tag, the length and the `fixed` fields as one piece of `N` bytes. After them come
+/// `more` bytes.
 #[inline(always)]
-fn head(tag: u32, len: usize, out: &mut Vec<u8>) -> Option<()> {
-    out.extend_from_slice(
-        &(u64::from(u32::try_from(len).ok()?) << 32 | u64::from(tag)).to_le_bytes(),
-    );
+fn head<const N: usize>(tag: u32, fixed: &[&[u8]], more: usize, out: &mut Vec<u8>) -> Option<()> {
+    let (len, mut bytes, mut next) = (u32::try_from(N - 8 + more).ok()?, [0; N], 0);
+    for part in [&tag.to_le_bytes()[..], &len.to_le_bytes()].iter().chain(fixed) {
+        bytes[next..][..part.len()].copy_from_slice(part);
+        next += part.len();
+    }
+    out.extend_from_slice(&bytes);
     Some(())
 }
 
@@ -80,54 +85,46 @@ pub fn write(record: &TaggedRecord, out: &mut Vec<u8>) -> Option<()> {
         TaggedRecord::Frame { frame, spare } => {
             match frame {
                 TaggedFrame::Native(address) => {
-                    head(FRAM, 12 + spare.len(), out)?;
-                    out.extend_from_slice(b"NTVE");
-                    out.extend_from_slice(&address.to_le_bytes());
+                    head::<20>(FRAM, &[b"NTVE", &address.to_le_bytes()], spare.len(), out)?
                 }
                 TaggedFrame::Script(ScriptFrame { function, file, line }) => {
-                    head(FRAM, 16 + function.len() + file.len() + spare.len(), out)?;
-                    out.extend_from_slice(b"PCAL");
+                    head::<12>(
+                        FRAM,
+                        &[b"PCAL"],
+                        12 + function.len() + file.len() + spare.len(),
+                        out,
+                    )?;
                     put_string(function, out);
                     put_string(file, out);
                     out.extend_from_slice(&line.to_le_bytes());
                 }
-                TaggedFrame::End => {
-                    head(FRAM, 4 + spare.len(), out)?;
-                    out.extend_from_slice(b"TERM");
-                }
-                TaggedFrame::Unknown(tag) => {
-                    head(FRAM, 4 + spare.len(), out)?;
-                    out.extend_from_slice(&tag);
-                }
+                TaggedFrame::End => head::<12>(FRAM, &[b"TERM"], spare.len(), out)?,
+                TaggedFrame::Unknown(tag) => head::<12>(FRAM, &[&tag], spare.len(), out)?,
             }
             spare
         }
         TaggedRecord::Allocation { address, seconds, nanoseconds, spare } => {
-            head(ALOC, 20 + spare.len(), out)?;
-            out.extend_from_slice(
-                &(u128::from(seconds as u64) << 64 | u128::from(address)).to_le_bytes(),
-            );
-            out.extend_from_slice(&nanoseconds.to_le_bytes());
+            let fixed: [&[u8]; 3] =
+                [&address.to_le_bytes(), &seconds.to_le_bytes(), &nanoseconds.to_le_bytes()];
+            head::<28>(ALOC, &fixed, spare.len(), out)?;
             spare
         }
         TaggedRecord::Free { address, spare } => {
-            head(DALC, 8 + spare.len(), out)?;
-            out.extend_from_slice(&address.to_le_bytes());
+            head::<16>(DALC, &[&address.to_le_bytes()], spare.len(), out)?;
             spare
         }
         TaggedRecord::Process { pid, name, spare } => {
-            head(PROC, 8 + name.len() + spare.len(), out)?;
-            out.extend_from_slice(&pid.to_le_bytes());
+            head::<12>(PROC, &[&pid.to_le_bytes()], 4 + name.len() + spare.len(), out)?;
             put_string(name, out);
             spare
         }
         TaggedRecord::Object { path, spare } => {
-            head(OBJE, 4 + path.len() + spare.len(), out)?;
+            head::<8>(OBJE, &[], 4 + path.len() + spare.len(), out)?;
             put_string(path, out);
             spare
         }
         TaggedRecord::Unknown { tag, body } => {
-            head(u32::from_le_bytes(tag), body.len(), out)?;
+            head::<8>(u32::from_le_bytes(tag), &[], body.len(), out)?;
             body
         }
     };

@@ -51,6 +51,8 @@ fn weigh(record: &TaggedRecord) -> u64 {
 
 pub fn decode() -> Outcome {
     let (_, bytes) = trace();
+    // A program calls a reader from several places, and so the compiler cannot count on one.
+    assert!(TaggedRecord::decode_prefix(black_box(&bytes)).is_ok());
     let ours = || {
         let (mut rest, mut sum) = (black_box(bytes.as_slice()), 0_u64);
         while !rest.is_empty() {
