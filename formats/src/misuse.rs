@@ -40,3 +40,8 @@ pub(crate) fn inside_a_byte(offset: u64) -> Error {
 pub(crate) fn not_backward(offset: u64) -> Error {
     error("this cannot go backward: give it a `len`, inside which fields go forward", offset)
 }
+
+/// Tells the compiler that this branch is seldom taken.
+#[cold]
+#[inline(always)]
+pub(crate) fn unlikely() {}

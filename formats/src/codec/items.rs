@@ -294,21 +294,20 @@ pub(crate) fn read_byte_string<'a, T, E: Extent<u8>, M: Mode>(
 #[inline(always)]
 fn write_each<T, E: WriteExtent<T>, C: WriteField<T>>(
     first: usize,
-    items: impl ExactSizeIterator<Item = impl Borrow<T>>,
+    mut items: impl ExactSizeIterator<Item = impl Borrow<T>>,
     extent: &mut E,
     codec: &mut C,
     writer: &mut Writer<'_, impl Sink>,
 ) -> Result<()> {
     let (count, watches) = (first + items.len(), E::watches(codec.facts()));
-    for (index, item) in (first..).zip(items) {
-        writer.within(
-            index,
-            #[inline(always)]
-            |writer| match watches {
-                true => extent.item(item.borrow(), index + 1 == count, codec, writer),
-                false => codec.write_item(item.borrow(), writer),
-            },
-        )?;
+    while let Some(item) = items.next() {
+        let written = match watches {
+            true => extent.item(item.borrow(), items.len() == 0, codec, writer),
+            false => codec.write_item(item.borrow(), writer),
+        };
+        if let Err(error) = written {
+            return Err(error.within(count - items.len() - 1));
+        }
     }
     Ok(())
 }

@@ -7,10 +7,10 @@ use core::marker::PhantomData;
 use super::width::too_wide;
 use super::{ReadField, WriteField};
 use crate::constant::Constant;
-use crate::facts::{Facts, Size};
+use crate::facts::{Facts, Kind, Size};
 use crate::formula::Number;
 use crate::integer::Integer;
-use crate::write::{Room, Slot, Spot};
+use crate::write::{CalmHole, Room, Slot, Spot};
 use crate::{Decode, Encode, Mode, Reader, Result, Sink, Writer};
 
 #[diagnostic::on_unimplemented(
@@ -31,6 +31,14 @@ pub trait Prefix {
         number: u64,
         writer: &mut Writer<'_, impl Sink>,
     ) -> Result<()>;
+
+    /// Whether a calm writer can use the next two in place of `leave` and `fill`.
+    fn is_simple(&self, writer: &Writer<'_, impl Sink>) -> bool;
+    fn leave_simply(writer: &mut Writer<'_, impl Sink>) -> Result<()>;
+    /// Fills in the length of all that follows, or returns `false`.
+    fn fill_simply(&mut self, hole: CalmHole, writer: &mut Writer<'_, impl Sink>) -> Result<bool>;
+    /// What `leave` would have given, and the index after it.
+    fn hole_at(hole: CalmHole, writer: &Writer<'_, impl Sink>) -> (Self::Hole, usize);
 
     #[inline(always)]
     fn facts(&self) -> Facts {
@@ -92,6 +100,27 @@ impl<T: PrefixWord> Prefix for Word<T> {
             Err(error) => writer.refuse(error),
         }
     }
+
+    #[inline(always)]
+    fn is_simple(&self, writer: &Writer<'_, impl Sink>) -> bool {
+        Self::FACTS.is_content_with(writer.order())
+    }
+
+    #[inline(always)]
+    fn leave_simply(writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        writer.leave_calmly(&[0; 16][..size_of::<T>()])
+    }
+
+    #[inline(always)]
+    fn fill_simply(&mut self, hole: CalmHole, writer: &mut Writer<'_, impl Sink>) -> Result<bool> {
+        let (spot, len) = (writer.calm_spot(hole), writer.bytes_after(hole, size_of::<T>()));
+        self.fill(spot, len, writer).map(|()| true)
+    }
+
+    #[inline(always)]
+    fn hole_at(hole: CalmHole, writer: &Writer<'_, impl Sink>) -> (Spot, usize) {
+        (writer.calm_spot(hole), hole.index + size_of::<T>())
+    }
 }
 
 /// Any codec for `u64`.
@@ -132,6 +161,26 @@ impl<C: for<'a> ReadField<'a, u64> + WriteField<u64>> Prefix for Coded<C> {
     fn fill(&mut self, slot: Slot, number: u64, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         writer.return_to(&slot);
         writer.fill_slot(&slot, "", super::scope::Lent(&mut self.0), &number).map(drop)
+    }
+
+    #[inline(always)]
+    fn is_simple(&self, _: &Writer<'_, impl Sink>) -> bool {
+        const { matches!(<C as WriteField<u64>>::FACTS.kind, Kind::Groups) }
+    }
+
+    #[inline(always)]
+    fn leave_simply(writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        writer.leave_open()
+    }
+
+    #[inline(always)]
+    fn fill_simply(&mut self, hole: CalmHole, writer: &mut Writer<'_, impl Sink>) -> Result<bool> {
+        writer.fill_open(hole, &mut self.0)
+    }
+
+    #[inline(always)]
+    fn hole_at(hole: CalmHole, writer: &Writer<'_, impl Sink>) -> (Slot, usize) {
+        (writer.open_slot(hole), hole.index + 1)
     }
 
     #[inline(always)]

@@ -7,6 +7,7 @@ use super::relation::Stated;
 use super::{ReadField, WriteField};
 use crate::facts::{Facts, Kind, Traits};
 use crate::formula::Amount;
+use crate::write::Region;
 use crate::{Mode, Reader, Result, Sink, Writer};
 
 /// `len = ...`
@@ -69,13 +70,12 @@ impl<T: ?Sized, L: Stated<u64>, C: WriteField<T>> WriteField<T> for Len<L, C> {
         }
         let region = writer.open_region()?;
         self.inner.write(value, writer)?;
-        let used = writer.end_contents(&region)? as u64;
         if let Some(fill) = self.fill {
+            let used = writer.end_contents(&region)? as u64;
             let count = self.len.room(used).saturating_sub(used);
             writer.pad(fill, count.try_into().unwrap_or(usize::MAX))?;
         }
-        let len = writer.close_region(&region)?;
-        writer.leave_region(region)?;
+        let len = writer.end_region(region)?;
         self.len.confirm(len as u64, writer)
     }
 }
@@ -129,10 +129,40 @@ pub fn write_prefixed<'w, P: Prefix, S: Sink>(
     writer: &mut Writer<'w, S>,
     write: impl FnOnce(&mut Writer<'w, S>) -> Result<()>,
 ) -> Result<()> {
-    let hole = if writer.is_backward() { None } else { Some(prefix.leave(writer)?) };
-    let region = writer.open_region()?;
+    let (hole, is_calm) = (writer.calm_hole(), writer.is_calm() && prefix.is_simple(writer));
+    let opened = match is_calm {
+        true => P::leave_simply(writer).map(|()| None)?,
+        false => Some(writer.rarely(|writer| open_prefixed(prefix, writer))?),
+    };
     write(writer)?;
-    writer.end_contents(&region)?;
+    if opened.is_none() && writer.ends_calmly()? && prefix.fill_simply(hole, writer)? {
+        return Ok(());
+    }
+    writer.rarely(move |writer| {
+        let (hole, region) = opened.unwrap_or_else(|| {
+            let (hole, end) = P::hole_at(hole, writer);
+            (Some(hole), Region::calm(end))
+        });
+        close_prefixed(prefix, hole, region, writer)
+    })
+}
+
+#[inline(never)]
+fn open_prefixed<P: Prefix>(
+    prefix: &mut P,
+    writer: &mut Writer<'_, impl Sink>,
+) -> Result<(Option<P::Hole>, Region)> {
+    let hole = if writer.is_backward() { None } else { Some(prefix.leave(writer)?) };
+    Ok((hole, writer.open_region()?))
+}
+
+#[inline(never)]
+fn close_prefixed<P: Prefix>(
+    prefix: &mut P,
+    hole: Option<P::Hole>,
+    region: Region,
+    writer: &mut Writer<'_, impl Sink>,
+) -> Result<()> {
     let len = writer.close_region(&region)? as u64;
     match hole {
         Some(hole) => prefix.fill(hole, len, writer),

@@ -193,8 +193,14 @@ impl<S: Sink> Writer<'_, S> {
         }
         match term.solve(current, wanted.amount(), Goal::Exactly) {
             Ok(solution) => Ok(Some(solution)),
-            Err(solution) if self.checks() => Err(unfit(source.name, solution, self.here())),
-            Err(_) => Ok(None),
+            Err(solution) => {
+                crate::misuse::unlikely();
+                if self.checks() {
+                    Err(unfit(source.name, solution, self.here()))
+                } else {
+                    Ok(None)
+                }
+            }
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::width::{report_integer, too_wide};
 use super::{ReadField, WriteField};
-use crate::facts::Facts;
+use crate::facts::{Facts, Kind};
 use crate::formula::Number;
 use crate::integer::{Integer, extend, fits, width_of};
 use crate::{BitOrder, Mode, Reader, Result, Sink, Writer, misuse};
@@ -128,7 +128,7 @@ macro_rules! bytewise {
     ($($codec:ty: $highest_first:literal),*) => {$(
         impl Groups for $codec {
             const HIGHEST_FIRST: bool = $highest_first;
-            const FACTS: Facts = Facts::bits(8).then(Facts::NOTHING.varying());
+            const FACTS: Facts = Facts::bits(8).then(Facts::NOTHING.varying()).of_kind(Kind::Groups);
 
             #[inline(always)]
             fn payload(self) -> u32 {

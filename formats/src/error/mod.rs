@@ -60,6 +60,9 @@ impl Error {
     #[cold]
     #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
     pub fn new(kind: ErrorKind, offset: u64) -> Self {
+        // With the room taken first, the details are built in place.
+        #[cfg(feature = "alloc")]
+        let room = Box::new_uninit();
         let details = Details {
             kind,
             offset,
@@ -71,7 +74,7 @@ impl Error {
             cause: None,
         };
         #[cfg(feature = "alloc")]
-        let details = Box::new(details);
+        let details = Box::write(room, details);
         Self { details }
     }
 

@@ -59,6 +59,22 @@ impl Path {
         }
     }
 
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub(crate) fn enclose(&mut self, segment: Segment) {
+        #[cold]
+        #[inline(never)]
+        fn spill(outer: &mut alloc::vec::Vec<Segment>, segment: Segment) {
+            outer.push(segment);
+        }
+        self.len += 1;
+        match self.inner.get_mut(self.len - 1) {
+            Some(free) => *free = segment,
+            None => spill(&mut self.outer, segment),
+        }
+    }
+
+    #[cfg(not(feature = "alloc"))]
     #[inline(always)]
     pub(crate) fn enclose(&mut self, segment: Segment) {
         // With constant places, a path that nobody reads is never stored.
@@ -70,9 +86,6 @@ impl Path {
             3 => *fourth = segment,
             4 => *fifth = segment,
             5 => *sixth = segment,
-            #[cfg(feature = "alloc")]
-            _ => self.outer.push(segment),
-            #[cfg(not(feature = "alloc"))]
             _ => {}
         }
         self.len = self.len.wrapping_add(1);

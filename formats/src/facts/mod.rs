@@ -40,6 +40,8 @@ pub enum Kind {
     BitField {
         signed: bool,
     },
+    /// One number, seven bits to a byte.
+    Groups,
     ByteArray,
     /// Bytes or UTF-8 text.
     Bytes,

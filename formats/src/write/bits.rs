@@ -83,6 +83,7 @@ impl<S: Sink> Writer<'_, S> {
             }
             Ok(partial)
         }
+        misuse::unlikely();
         let State { partial, bit, partial_order, .. } = self.state;
         let written = if bit == 0 {
             self.state.tail += bytes.len() * times;
@@ -99,6 +100,7 @@ impl<S: Sink> Writer<'_, S> {
         if self.state.bit == 0 {
             return Ok(());
         }
+        misuse::unlikely();
         let appended = self.sink.append(&[self.state.partial]);
         (self.state.partial, self.state.bit) = (0, 0);
         self.room(appended)

@@ -1,6 +1,7 @@
 //! The cursor that every writer moves. `docs/architecture.md` states its invariants.
 
 mod bits;
+mod calm;
 mod correction;
 mod foresight;
 #[cfg(feature = "alloc")]
@@ -17,6 +18,7 @@ mod target;
 mod working;
 
 pub(crate) use bits::or_bits;
+pub use calm::CalmHole;
 pub(crate) use correction::Listening;
 #[cfg(feature = "alloc")]
 pub use correction::Recomputed;
@@ -24,6 +26,7 @@ pub use correction::{Amend, Amender, Corrections, Heard};
 pub use pass::Guessable;
 pub(crate) use pass::too_many;
 pub use place::{Spot, WriteMark};
+pub(crate) use scope::Region;
 pub use sink::Sink;
 pub(crate) use sink::{Counter, Slice};
 pub use slot::{Room, Slot};
@@ -291,7 +294,7 @@ impl<S: Sink> Writer<'_, S> {
     /// Whether bytes simply go at the end of the sink.
     #[inline(always)]
     pub(crate) fn is_ordinary(&self) -> bool {
-        self.at_boundary() & !self.is_backward()
+        self.at_boundary() && !self.is_backward()
     }
 
     #[inline(always)]
@@ -328,6 +331,19 @@ impl<S: Sink> Writer<'_, S> {
         self.state.learn(&copy.state);
         self.plan.in_use = copy.plan.in_use;
         (self.state.partial, self.state.tail, self.state.bias) = (partial, tail, bias);
+        result
+    }
+
+    /// [`apart`](Self::apart) for work that opens or closes a scope.
+    #[inline(always)]
+    pub(crate) fn rarely<T>(&mut self, work: impl FnOnce(&mut Writer<'_, S>) -> T) -> T {
+        misuse::unlikely();
+        let mut copy =
+            Writer { sink: &mut *self.sink, plan: self.plan.lend(), state: self.state.clone() };
+        let result = work(&mut copy);
+        let State { origin, level, order, as_stated, listening, .. } = self.state;
+        self.state = State { origin, level, order, as_stated, listening, ..copy.state };
+        self.plan.in_use = copy.plan.in_use;
         result
     }
 

@@ -253,25 +253,31 @@ impl<S: Sink> Writer<'_, S> {
 
     #[inline(always)]
     fn patch_bytes(&mut self, spot: Spot, bytes: &[u8]) {
-        if (spot.bit == 0) & !spot.backward {
-            let hole = self
-                .sink
-                .contents()
-                .and_then(|all| all.get_mut(spot.index..)?.get_mut(..bytes.len()));
+        if spot.bit == 0 && !spot.backward {
+            let places = spot.index..spot.index.wrapping_add(bytes.len());
+            let hole = self.sink.contents().and_then(|all| all.get_mut(places));
             return hole.into_iter().for_each(|hole| hole.copy_from_slice(bytes));
         }
+        misuse::unlikely();
+        let mut copy = [0; 16];
+        match copy.get_mut(..bytes.len()) {
+            // On a copy, a number need not lie in memory until it gets here.
+            Some(copy) => {
+                copy.copy_from_slice(bytes);
+                self.apart(|writer| writer.patch_unusual_bytes(spot, copy));
+            }
+            None => self.apart(|writer| writer.patch_unusual_bytes(spot, bytes)),
+        }
+    }
+
+    #[inline(never)]
+    fn patch_unusual_bytes(&mut self, spot: Spot, bytes: &[u8]) {
         if spot.backward {
             return self.plan.notes().tail.patch(spot.index, bytes);
         }
         for (index, byte) in bytes.iter().enumerate() {
-            let mut bits = [0; 2];
-            or_bits(
-                &mut bits,
-                spot.bit.into(),
-                8,
-                (*byte).into(),
-                spot.partial_order == BitOrder::MsbFirst,
-            );
+            let (mut bits, top_first) = ([0; 2], spot.partial_order == BitOrder::MsbFirst);
+            or_bits(&mut bits, spot.bit.into(), 8, (*byte).into(), top_first);
             self.merge(spot.index + index, &bits);
         }
     }

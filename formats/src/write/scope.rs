@@ -7,6 +7,7 @@ use super::place::{Asked, Origin};
 use super::plan::PlanMark;
 use super::{Sink, State, Writer};
 use crate::Result;
+use crate::misuse::unlikely;
 use crate::order::Order;
 
 /// A region that is being written, and what to go back to.
@@ -14,6 +15,14 @@ pub(crate) struct Region {
     start: usize,
     /// Nearly always there is nothing to remember.
     outer: Option<Outer>,
+}
+
+impl Region {
+    /// One that a calm writer began at the index `start`.
+    #[inline(always)]
+    pub(crate) fn calm(start: usize) -> Self {
+        Self { start, outer: None }
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -70,16 +79,47 @@ impl<S: Sink> Writer<'_, S> {
     pub fn region(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<usize> {
         let region = self.open_region()?;
         write(self)?;
-        self.end_contents(&region)?;
+        self.end_region(region)
+    }
+
+    /// Ends a region, and returns its length.
+    #[inline(always)]
+    pub(crate) fn end_region(&mut self, region: Region) -> Result<usize> {
+        if region.outer.is_none() && self.ends_calmly()? {
+            return Ok(self.sink.filled() - region.start);
+        }
+        unlikely();
         let len = self.close_region(&region)?;
         self.leave_region(region).map(|()| len)
     }
 
+    /// Whether bytes simply go at the end of the sink, and nothing waits for a region to end.
+    #[inline(always)]
+    pub(crate) fn is_calm(&self) -> bool {
+        self.is_ordinary() && self.plan.is_empty() && !self.is_sealed()
+    }
+
+    /// Ends a region that began calmly, unless something waits for that.
+    #[inline(always)]
+    pub(crate) fn ends_calmly(&mut self) -> Result<bool> {
+        if !self.plan.is_empty() {
+            unlikely();
+            return Ok(false);
+        }
+        self.flush_partial()?;
+        if self.is_sealed() {
+            self.check_seal()?;
+            self.state.sealed_at = None;
+        }
+        Ok(true)
+    }
+
     #[inline(always)]
     pub(crate) fn open_region(&mut self) -> Result<Region> {
-        if self.is_ordinary() & self.plan.is_empty() & !self.is_sealed() {
-            return Ok(Region { start: self.sink.filled(), outer: None });
+        if self.is_calm() {
+            return Ok(Region::calm(self.sink.filled()));
         }
+        unlikely();
         self.require_boundary()?;
         let State { tail, sealed_at, elastic, bias, .. } = self.state;
         let (start, mark) = (self.sink.filled(), self.plan.mark());
@@ -122,12 +162,7 @@ impl<S: Sink> Writer<'_, S> {
     /// Checks all that depends on where the region ends, and returns its length.
     #[inline(always)]
     pub(crate) fn close_region(&mut self, region: &Region) -> Result<usize> {
-        if region.outer.is_none() & self.plan.is_empty() {
-            if self.state.sealed_at.take().is_some_and(|end| end != self.sink.filled()) {
-                self.object(self.ambiguous(super::foresight::FOLLOWS_THE_END))?;
-            }
-            return Ok(self.sink.filled() - region.start);
-        }
+        self.end_contents(region)?;
         let outer = region.outer.unwrap_or_default();
         let closing = if outer.carried.is_some() { Closing::Output } else { Closing::Region };
         self.check_seal()?;

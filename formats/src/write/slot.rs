@@ -66,6 +66,11 @@ enum Status {
 }
 
 impl Slot {
+    /// One byte, left for a number while the plan was empty.
+    pub(super) fn open(spot: Spot, guess: usize, asked: Asked) -> Self {
+        Self { state: Status::Open, spot, bits: 8, guess, asked, mark: PlanMark::default() }
+    }
+
     /// Whether zeros stand in for it, until [`Writer::fill_slot`].
     #[inline(always)]
     pub fn is_left(&self) -> bool {
