@@ -2,6 +2,7 @@
 
 use crate::facts::Facts;
 use crate::order::Order;
+use crate::read::{Deferred, Given};
 use crate::{Mode, Reader, Records, Result, Size};
 
 /// A type that can be read from bytes, borrowing from them for `'a`.
@@ -75,6 +76,38 @@ pub trait Decode<'a, C = ()>: Sized {
         Self::decode_each_with(bytes, C::NONE)
     }
 
+    /// Reads a value in spite of [some kinds of damage](crate::manual::attributes#lenient-reading), and
+    /// lists that. It looks into every [`Lazy`](crate::Lazy), and is several times slower than `decode`.
+    ///
+    /// ```
+    /// use formats::Decode;
+    ///
+    /// #[derive(Decode)]
+    /// struct Sound<'a> {
+    ///     rate: u8,
+    ///     #[format(len_prefix = u8)]
+    ///     samples: &'a [u8],
+    /// }
+    ///
+    /// let (sound, faults) = Sound::decode_lenient(&[44, 4, 1, 2])?;
+    /// assert_eq!((sound.rate, sound.samples), (44, &[1, 2][..]));
+    /// assert_eq!((faults[0].path(), faults[0].offset()), ("samples", 2));
+    /// # Ok::<(), formats::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the bytes have other damage.
+    #[cfg(feature = "alloc")]
+    fn decode_lenient(bytes: &'a [u8]) -> Result<(Self, alloc::vec::Vec<crate::inspect::Fault>)>
+    where
+        C: NoContext,
+    {
+        Reader::new(bytes).listing_faults(|reader| {
+            let value = reader.read_with(C::NONE)?;
+            reader.finish().map(|()| value)
+        })
+    }
+
     /// [`decode`](Self::decode) with a context.
     ///
     /// # Errors
@@ -137,6 +170,21 @@ pub trait Decode<'a, C = ()>: Sized {
         context: &mut C,
     ) -> Result<Self> {
         Self::read(reader, context)
+    }
+
+    /// Whether it can leave its value to be read later, which `defer` then does.
+    #[doc(hidden)]
+    const DEFERS: bool = false;
+
+    #[doc(hidden)]
+    fn defer(_: Deferred<'a>, _: &mut Reader<'a, impl Mode>, _: &C) -> Result<Self> {
+        unreachable!("only what is lazy is deferred")
+    }
+
+    /// `read` with the end of a list or the tag of an enum, which was given before reading was deferred.
+    #[doc(hidden)]
+    fn read_given(_: Given, reader: &mut Reader<'a, impl Mode>, _: &mut C) -> Result<Self> {
+        Err(crate::misuse::not_deferrable(reader.offset()))
     }
 
     /// `read` where an attribute says that the value is there, which an `Option` goes by.

@@ -182,6 +182,54 @@ pub trait Encode<C = ()> {
         ))
     }
 
+    /// The value's bytes, as like the `original` as they can be.
+    ///
+    /// What is unchanged keeps its bytes and its place, and so does all that nothing reads. Only a target
+    /// that has outgrown its place moves. See [Offsets](crate::manual::offsets#writing-over-an-original).
+    ///
+    /// ```
+    /// use formats::{Decode, Encode};
+    ///
+    /// #[derive(Decode, Encode)]
+    /// struct Card<'a> {
+    ///     #[format(pointer = u8, terminator = 0)]
+    ///     name: &'a str,
+    ///     #[format(pointer = u8, terminator = 0)]
+    ///     town: &'a str,
+    /// }
+    ///
+    /// let original = b"\x04\x08??Ann\0Ayr\0";
+    /// let card = Card { name: "Annie", ..Card::decode(original)? };
+    /// assert_eq!(card.encode_over(original)?, b"\x0c\x08??\0\0\0\0Ayr\0Annie\0");
+    /// # Ok::<(), formats::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the original cannot be read, the value would not read back, or something that cannot move
+    /// has grown over other bytes.
+    #[cfg(feature = "alloc")]
+    fn encode_over<'a>(&self, original: &'a [u8]) -> Result<Vec<u8>>
+    where
+        Self: crate::Decode<'a, C>,
+        C: NoContext,
+    {
+        self.encode_over_with(crate::Reader::new(original), C::NONE)
+    }
+
+    /// [`encode_over`](Self::encode_over) with a context, and with the limits and the orders of a
+    /// reader whose remainder is the original.
+    ///
+    /// # Errors
+    /// As for `encode_over`.
+    #[cfg(feature = "alloc")]
+    fn encode_over_with<'a>(&self, original: crate::Reader<'a>, context: C) -> Result<Vec<u8>>
+    where
+        Self: crate::Decode<'a, C>,
+        C: Clone,
+    {
+        crate::write::write_over(self, original, &context)
+    }
+
     /// Writes the value to `out`, in place of what that holds, and reads it back to be sure of it.
     ///
     /// This finds what the writer [takes on trust](crate::manual::attributes#what-the-writer-takes-on-trust).

@@ -92,7 +92,8 @@ impl Limits {
         const STACK_PER_LEVEL: u64 = 12 << 10;
         Limit::Depth.check(depth.saturating_add(1).into(), most.into(), offset)?;
         // The level before the first was not measured, and the next is yet to come.
-        let needed = used as u64 + 2 * (used as u64 / u64::from(depth.max(1)));
+        let level = if depth == 0 { STACK_PER_LEVEL } else { used as u64 / u64::from(depth) };
+        let needed = used as u64 + 2 * level;
         let allowed = u64::from(most.max(Self::DEFAULT.depth)) * STACK_PER_LEVEL;
         Limit::Depth.check(needed, allowed, offset).map_err(|error| {
             error.with_message("nesting takes more bytes of stack than the depth limit allows")

@@ -9,8 +9,15 @@ pub mod tutorial {}
 
 /// [fuzzing]: fuzzing
 /// [json]: json#changing-the-form
+/// [offsets]: offsets
 #[doc = include_str!("../manual/attributes.md")]
 pub mod attributes {}
+
+/// [checksums]: attributes#checksums
+/// [lenient]: attributes#lenient-reading
+/// [relation]: attributes#relations
+#[doc = include_str!("../manual/offsets.md")]
+pub mod offsets {}
 
 /// [relation]: attributes#relations
 #[cfg(feature = "json")]

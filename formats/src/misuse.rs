@@ -45,3 +45,21 @@ pub(crate) fn not_backward(offset: u64) -> Error {
 #[cold]
 #[inline(always)]
 pub(crate) fn unlikely() {}
+
+#[cold]
+#[cfg(feature = "alloc")]
+pub(crate) fn no_next(offset: u64) -> Error {
+    error("a record of a `chain` needs the offset of the next: add `after(next = u32)`", offset)
+}
+
+#[cold]
+#[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
+pub(crate) fn not_a_word(offset: u64) -> Error {
+    error("the fields of a `word` must fill its 1 to 16 bytes, and cannot point elsewhere", offset)
+}
+
+#[cold]
+#[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
+pub(crate) fn not_deferrable(offset: u64) -> Error {
+    error("a `Lazy` cannot keep this attribute for later: put it inside the type it holds", offset)
+}

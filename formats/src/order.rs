@@ -2,6 +2,8 @@
 
 #![allow(missing_docs, reason = "much of this is public only to derived code")]
 
+use crate::{Result, misuse};
+
 /// Which byte of a number comes first.
 ///
 /// ```
@@ -59,7 +61,26 @@ impl Order {
             bit: if self.bit.is_some() { self.bit } else { outer.bit },
         }
     }
+
+    /// For a word of `len` bytes at `offset`: that length, the orders inside, and whether the bytes must
+    /// be reversed for its bits to run through them in the bit order.
+    #[inline(always)]
+    pub(crate) fn in_word(self, len: Option<usize>, offset: u64) -> Result<(usize, Self, bool)> {
+        let Some(len @ 1..=WIDEST_WORD) = len else { return Err(misuse::not_a_word(offset)) };
+        let inner = match self.bit {
+            Some(BitOrder::MsbFirst) => ByteOrder::Big,
+            Some(BitOrder::LsbFirst) => ByteOrder::Little,
+            None => return Err(misuse::no_bit_order(offset)),
+        };
+        if self.byte.is_none() && len > 1 {
+            return Err(misuse::no_byte_order(offset));
+        }
+        Ok((len, Self { byte: Some(inner), ..self }, self.byte != Some(inner)))
+    }
 }
+
+/// The most bytes in a `word`.
+pub(crate) const WIDEST_WORD: usize = 16;
 
 /// The distance from `position` to the next multiple of `bytes`.
 #[inline(always)]

@@ -8,14 +8,20 @@ pub use core::option::Option::{self, None, Some};
 pub use core::result::Result::{Err, Ok};
 pub use core::stringify;
 
-pub use crate::codec::checksum::{Captured, Covered, sum_read, sum_written};
+#[cfg(feature = "alloc")]
+pub use crate::codec::chain::Chained;
+pub use crate::codec::chain::Next;
+pub use crate::codec::checksum::{
+    Captured, Covered, sum_read, sum_whole_read, sum_whole_written, sum_written,
+};
 pub use crate::codec::convert::{map_read, map_write, unguard, via};
 pub use crate::codec::extent::{Count, CountPrefix, Filling, Fitting, ToEnd, bit_len};
 pub use crate::codec::items::{AllItems, Items};
 pub use crate::codec::list::List;
-pub use crate::codec::offset::{At, Nullable, Pointer};
+pub use crate::codec::offset::{At, Inline, Nullable, Pointer};
 pub use crate::codec::optional::{
-    IfAnyLeft, Marker, When, WhenOr, is_shadowed, put_marker, take_marker,
+    IfAnyLeft, Marker, Optional, When, WhenOr, is_shadowed, or_constant, put_marker, take_marker,
+    unless_equal,
 };
 #[cfg(feature = "alloc")]
 pub use crate::codec::owned_text::Encoding;
@@ -23,6 +29,7 @@ pub use crate::codec::plain::{
     Guarded, Indexed, Plain, Present, StatedTag, Untagged, require_not_optional,
 };
 pub use crate::codec::prefix::{Coded, Named, Prefix, PrefixWord, Unnamed, word};
+pub use crate::codec::reference::{Anchor, Reference};
 pub use crate::codec::region::{Len, LenPrefix, Padded, read_len, skip_padding, write_prefixed};
 pub use crate::codec::relation::{Each, One, Rounded, Source, Stated, first_guess};
 pub use crate::codec::scope::{FromEnd, FromStart, Ordered, Origin, Peek, Reliance};
@@ -40,7 +47,7 @@ pub use crate::formula::{Amount, Number, term};
 pub use crate::fuzz::agree::{Agree, Tolerance};
 pub use crate::layout::build::{Piece, bits, bytes, drawn, field, layout, rule};
 pub use crate::order::Order;
-pub use crate::read::{Part, PartKind, Run};
+pub use crate::read::{Given as Told, Part, PartKind, Run};
 pub use crate::tagged::{DecodeVariant, EncodeVariant, TagPlace};
 #[cfg(feature = "alloc")]
 pub use crate::write::Recomputed;

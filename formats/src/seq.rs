@@ -7,13 +7,15 @@ use core::iter::FusedIterator;
 use core::marker::PhantomData;
 
 use crate::codec::extent::{Extent, ToEnd, WriteExtent};
-use crate::codec::items::{ReadList, WriteList, read_items, take_plain, write_items};
+use crate::codec::items::{
+    ReadList, WriteList, read_given_list, read_items, take_plain, write_items,
+};
 use crate::codec::plain::Plain;
 use crate::codec::terminator::trimmed;
 use crate::codec::{ReadField, WriteField};
 use crate::facts::{Facts, Measure, Traits};
 use crate::order::Order;
-use crate::read::Bookmark;
+use crate::read::{Bookmark, Given};
 use crate::{Decode, Encode, Mode, Reader, Result, Sink, Writer};
 
 /// A list that stays in the input and is decoded as it is iterated, without allocating.
@@ -386,6 +388,15 @@ impl<'a, T: Decode<'a, C>, C: Clone> Decode<'a, C> for Seq<'a, T, C> {
     #[inline]
     fn read(reader: &mut Reader<'a, impl Mode>, context: &mut C) -> Result<Self> {
         Self::read_list(&mut ToEnd::default(), &mut Plain(context.clone()), reader)
+    }
+
+    #[inline]
+    fn read_given(
+        given: Given,
+        reader: &mut Reader<'a, impl Mode>,
+        context: &mut C,
+    ) -> Result<Self> {
+        read_given_list(given, &mut Plain(context.clone()), reader)
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 
 #![allow(missing_docs, reason = "much of this is public only to derived code")]
 
+use crate::read::Deferred;
 use crate::{Mode, Reader, Result, Sink, Writer};
 
 /// An enum whose variant is chosen by a tag. Deriving [`Encode`](crate::Encode) implements this.
@@ -81,6 +82,19 @@ pub trait DecodeVariant<'a, C>: Sized {
         context: &mut C,
         tag: Option<Self::Tag>,
     ) -> Result<Self>;
+
+    #[doc(hidden)]
+    const DEFERS_VARIANT: bool = false;
+
+    #[doc(hidden)]
+    fn defer_variant(
+        _: Deferred<'a>,
+        _: &mut Reader<'a, impl Mode>,
+        _: &C,
+        _: Self::Tag,
+    ) -> Result<Self> {
+        unreachable!("only what is lazy is deferred")
+    }
 }
 
 /// An enum that [`Writer::write_untagged`] can write. Deriving `Encode` implements this.

@@ -38,12 +38,13 @@ pub fn layout<T: Describe>() -> Markdown {
 }
 
 pub fn read<'a, T: Decode<'a>>(reader: &mut Watched<'a, '_>) -> formats::Result<()> {
+    *reader = reader.clone().lenient();
     reader.read::<T>()?;
     reader.finish()
 }
 
 pub fn read_each<'a, T: Decode<'a>>(reader: &mut Watched<'a, '_>) -> formats::Result<()> {
-    Records::<T, _, _>::new(reader.clone(), ()).try_for_each(|record| record.map(drop))
+    Records::<T, _, _>::new(reader.clone().lenient(), ()).try_for_each(|record| record.map(drop))
 }
 
 pub fn read_next<'a, T: Decode<'a>>(

@@ -72,8 +72,12 @@ keywords! {
         Pad "pad" Call(&["fill"]) => "pad(2, fill = 0xff)";
         PadBits "pad_bits" Call(&["fill"]) => "pad_bits = 3";
         Align "align" Call(&["fill"]) => "align(4, fill = 0xff)";
+        Next "next" Expr => "after(next = u32)";
         After "after" Nested => "after(align = 4)";
         Json "json" Tokens => "json(hex)";
+    }
+    "a type or a variant" {
+        Word "word" Expr => "word = u16";
     }
     "a struct, a variant or a field" {
         Wire "wire" Wire => "wire(count: u16)";
@@ -94,13 +98,19 @@ keywords! {
         Until "until" Expr => "until = |item| item.last";
         StopBefore "stop_before" Expr => "stop_before = |byte| *byte >= 0x80";
         Rest "rest" Flag => "rest";
+        Chain "chain" FlagOrExpr => "chain = u32";
         Each "each" Nested => "each(len_prefix = u8)";
         Text "text" Expr => "text = Utf16";
         Default "default" Expr => "default = 1";
+        None "none" Expr => "none = 0";
         At "at" Expr => "at = offset";
         Pointer "pointer" Expr => "pointer = u32";
+        Inline "inline" Expr => "inline = size <= 4";
         Section "section" Expr => "section = 1";
         Shared "shared" Flag => "shared";
+        Pinned "pinned" FlagOrExpr => "pinned = is_loaded";
+        Anchor "anchor" Flag => "anchor";
+        Reference "reference" Flag => "reference";
         Value "value" Expr => "value = 1";
         Checksum "checksum" Call(&["over"]) => "checksum(crc32, over = kind..=data)";
         Position "position" Flag => "position";

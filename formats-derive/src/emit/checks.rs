@@ -58,6 +58,10 @@ pub fn require_equal(
 ) -> TokenStream {
     let (start, found, ty, label) =
         (numbered("start", index), numbered("field", index), &field.ty, &field.label);
+    let fail = match field.checksum() {
+        Some(_) => code!(__reader.tolerate(__error)?;),
+        None => code!(return __p::Err(__error);),
+    };
     code! { at field.span() =>
         let __expected: __p::Option<#ty> = #expected;
         if !__expected.as_ref().is_some_and(|__expected| *__expected == #found) {
@@ -65,15 +69,14 @@ pub fn require_equal(
                 __p::Some(__expected) => __p::View(__expected).datum(),
                 __p::None => __p::None
             };
-            return __p::Err(
-                __p::failure(
-                    __formats::ErrorKind::#kind,
-                    #start,
-                    #label,
-                    __expected,
-                    __p::View(&#found).datum()
-                )
+            let __error = __p::failure(
+                __formats::ErrorKind::#kind,
+                #start,
+                #label,
+                __expected,
+                __p::View(&#found).datum()
             );
+            #fail
         }
     }
 }

@@ -84,7 +84,7 @@ impl Coverage {
     /// A writer says whether its own bits were `guessed`.
     pub fn sum(&self, body: &Body, scope: Scope, guessed: &TokenStream) -> TokenStream {
         let field = &body.fields[self.index];
-        let Some((stated, _)) = field.checksum() else { return TokenStream::new() };
+        let Some((stated, over)) = field.checksum() else { return TokenStream::new() };
         let (ty, cursor, fault, is_optional) = (
             &field.ty,
             scope.cursor(),
@@ -108,7 +108,14 @@ impl Coverage {
             (Side::Write, None, _) => code!(__p::None),
             (_, own, from) => own.unwrap_or(code!([#from; 2])),
         };
+        let whole = marks(self.index, self.index);
         let sum = match (self.stretches.as_slice(), self.targets.is_empty(), scope.side) {
+            (.., Side::Write) if over.is_whole => code! { at stated.span() =>
+                __p::sum_whole_written::<#result>(#whole, __writer, #function)?
+            },
+            _ if over.is_whole => code! { at stated.span() =>
+                __p::Some(__p::sum_whole_read::<#result>(#whole, __reader, #function)?)
+            },
             (&[(first, last)], true, side) => {
                 let (marks, own) = (marks(first, last), own(first));
                 match side {

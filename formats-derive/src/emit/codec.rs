@@ -63,10 +63,12 @@ impl<'c> Emitter<'c> {
             }
             false => call,
         };
-        // A padded length is recorded by its formula.
+        // A padded length is recorded by its formula, and a pinned target is placed by it.
         let is_unused = |layer| {
             self.recorder(layer).is_some()
-                && !matches!(self.codec.layers.get(layer), Some(Layer::Len { fill: Some(_), .. }))
+                && !self.codec.layers.get(layer).is_some_and(|layer| {
+                    matches!(layer, Layer::Len { fill: Some(_), .. }) || layer.may_be_pinned()
+                })
         };
         self.scope.with(self.codec.exprs_but(is_unused), visible, call)
     }
@@ -142,6 +144,7 @@ impl<'c> Emitter<'c> {
             Leaf::Bytes(formula) => sized(code!(Bytes), formula),
             Leaf::Vbr(formula) => sized(code!(Vbr), formula),
             Leaf::With(codec) | Leaf::Text(codec) => self.expr(codec),
+            Leaf::Anchor => code!(at span => __p::Anchor),
         };
         let Some(spread) = &self.codec.spread else { return leaf };
         let (probe, fill) = (&spread.probe, self.fill(spread.fill.as_ref()));
@@ -238,18 +241,30 @@ impl<'c> Emitter<'c> {
                 code!(at span => __p::After(#step, #inner))
             }
             Layer::At { position, placement } => {
-                let (position, placement) =
-                    (self.stated(index, position), self.placement(placement));
+                let (stated, condition) = (amount(position), placement.condition());
+                let position = self.recorder(index).map_or(stated.clone(), |recorder| {
+                    let pinned = condition.map_or(code!(__p::None), |condition| {
+                        let test = self.expr(condition);
+                        code!(at condition.span() => if #test { __p::Some(#stated) } else { __p::None })
+                    });
+                    code!((#recorder, #pinned))
+                });
+                let placement = self.placement(placement);
                 code! { at span =>
                     __p::At { position: #position, placement: #placement, inner: #inner }
                 }
             }
             Layer::Pointer { prefix: offset, placement, nullable } => {
+                let is_inline = placement.inline.as_ref().map(|inline| self.expr(inline));
                 let (prefix, placement) =
                     (prefix(offset, |expr| self.expr(expr)), self.placement(placement));
                 let pointer = code! { at span =>
                     __p::Pointer { prefix: #prefix, placement: #placement, inner: #inner }
                 };
+                let pointer = is_inline.iter().fold(
+                    pointer,
+                    |pointer, is_inline| code!(at span => __p::Inline(#is_inline, #pointer)),
+                );
                 nullable.iter().fold(pointer, |pointer, holder| {
                     optional(holder, code!(Nullable), code!(nullable), pointer)
                 })
@@ -274,9 +289,27 @@ impl<'c> Emitter<'c> {
                     _ => conversion,
                 }
             }
+            Layer::Reference if self.scope.side == Side::Write => {
+                code!(at span => __p::Reference(#inner))
+            }
+            Layer::Reference => inner,
+            Layer::List { ty, extent: Extent::Chain { first, placement }, .. } => {
+                let first = first.as_ref().map_or(code!(__p::None::<__p::Plain<()>>), |first| {
+                    let first = prefix(first, |expr| self.expr(expr));
+                    code!(__p::Some(__p::Next(#first)))
+                });
+                let placement = self.placement(placement);
+                code! { at ty.span() =>
+                    __p::Chained { first: #first, placement: #placement, inner: #inner }
+                }
+            }
             Layer::List { ty, item, unit, extent } => {
+                let codec = match extent {
+                    Extent::Terminator { whole: Some(whole), .. } => code!(#whole.terminated),
+                    _ => code!(at ty.span() => __p::Items),
+                };
                 let extent = self.extent(index, extent, item, unit);
-                code!(at ty.span() => __p::Items(#extent, #inner))
+                code!(at ty.span() => #codec(#extent, #inner))
             }
             Layer::Indexed(name) => {
                 code!(at span => __p::Indexed::new(#[inline(always)] |#name: usize| #inner))
@@ -316,10 +349,19 @@ impl<'c> Emitter<'c> {
             .align
             .as_ref()
             .map_or((code!(1), code!(0)), |(bytes, fill)| (width(bytes), self.expr(fill)));
-        let shared = placement.shared;
+        let is_packed = |layer: &Layer| {
+            let ends = |len: &Formula| {
+                len.places()
+                    .iter()
+                    .any(|place| place.entry.as_ref().is_some_and(|entry| entry.ahead > 0))
+            };
+            matches!(layer, Layer::Len { len, .. } | Layer::List { extent: Extent::Count(len), .. } if ends(len))
+        };
+        let (shared, packed) = (placement.shared, self.codec.layers.iter().any(is_packed));
         code! {
             __p::Placement {
-                section: #section, align: #align as usize, fill: #fill, shared: #shared
+                section: #section, align: #align as usize, fill: #fill, shared: #shared,
+                packed: #packed
             }
         }
     }
@@ -339,7 +381,7 @@ impl<'c> Emitter<'c> {
                 let bits = self.stated(index, bits);
                 code!(__p::bit_len(#bits))
             }
-            Extent::Terminator { constant, room } => {
+            Extent::Terminator { constant, room, .. } => {
                 let room = option(room.as_ref().map(amount));
                 match constant {
                     Terminal::Numeral(number) => {
@@ -382,7 +424,7 @@ impl<'c> Emitter<'c> {
             {
                 code!(<__p::Filling as __p::Default>::default())
             }
-            Extent::Natural(None) | Extent::ToEnd => code!(<__p::ToEnd as __p::Default>::default()),
+            _ => code!(<__p::ToEnd as __p::Default>::default()),
         }
     }
 }
@@ -446,6 +488,10 @@ pub fn step(step: &Step, evaluate: impl FnOnce(&Expr) -> TokenStream) -> TokenSt
         Step::Magic(expr) => {
             let constant = evaluate(expr);
             code!(at expr.span() => __p::Magic(#constant))
+        }
+        Step::Next(offset) => {
+            let prefix = prefix(offset, evaluate);
+            code!(__p::Next(#prefix))
         }
         Step::Pad { bits, fill } => {
             let (bits, fill) = (amount(bits), evaluate(fill));

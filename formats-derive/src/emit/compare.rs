@@ -103,6 +103,7 @@ pub fn agree(container: &Container) -> Option<TokenStream> {
         let compared = fields.iter().filter(|(index, field, _)| {
             (field.is_free() || matches!(field.role, Role::Skip(None)))
                 && !field.is_peeked()
+                && !field.codec().is_some_and(|codec| codec.moves())
                 && !body.is_linked(*index)
         });
         let tests = compared.map(|(_, field, [one, other])| {

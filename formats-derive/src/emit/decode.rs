@@ -27,7 +27,11 @@ pub fn decode(container: &Container, header: &Header) -> TokenStream {
         Data::Struct(body) => {
             let (reading, value) =
                 (Reading::new(body, scope, false), construct(&code!(Self), body));
-            load = is_loadable(body).then(|| reading.load(&value));
+            load = is_loadable(body).then(|| reading.load(&value)).map(|load| {
+                code! {
+                    #inline fn load_plain(mut __bytes: &#input [u8], __order: __p::Order) -> Self { #load }
+                }
+            });
             // Other types in it may be plain too, which only the compiler knows.
             let is_one_run = matches!(run::groups(body, |_| false)[..], [] | [Group::Run(_)]);
             let at_once = (load.is_some() && !is_one_run).then(|| {
@@ -54,15 +58,17 @@ pub fn decode(container: &Container, header: &Header) -> TokenStream {
                         }
                     }
                 });
+                load = Some(code! {
+                    #[inline]
+                    fn read_given(__given: __p::Told, #arguments) -> __formats::Result<Self> {
+                        let __tag = __p::Of::<#ty>::TYPE.given_tag(__given);
+                        __p::DecodeVariant::read_variant(__reader, __context, __tag)
+                    }
+                });
                 code!(__p::DecodeVariant::read_variant(__reader, __context, __p::None))
             }
         },
     };
-    let load = load.map(|load| {
-        code! {
-            #inline fn load_plain(mut __bytes: &#input [u8], __order: __p::Order) -> Self { #load }
-        }
-    });
     let (head, facts) = (
         header.implement(code!(__formats::Decode<#input, #context>)),
         facts::of_container(container, Side::Read),

@@ -119,6 +119,7 @@ fn shape(codec: &Codec) -> TokenStream {
             code!(#shape::Other(#words))
         }
         Leaf::Text(_) => code!(#shape::Text),
+        Leaf::Anchor => code!(#shape::Nothing),
     };
     // While nothing inside a list changes its items, its type says it best.
     let mut as_declared = matches!(codec.leaf, Leaf::Plain { .. } | Leaf::Text(_));

@@ -86,7 +86,8 @@ fn framed(frame: &Frame, inner: TokenStream) -> TokenStream {
     let steps = frame.before.iter().chain(&frame.after).map(of_step);
     let turns = frame.direction.map(|_| code!(.with(__p::Traits::TURNS)));
     let checked = (!frame.is_flat()).then(|| code!(.checked()));
-    ordered(&frame.orders, code!(#inner #(.then(#steps))* #turns #checked))
+    let word = frame.word.as_ref().map(|_| code!(.with(__p::Traits::WANTS_BOTH_ORDERS)));
+    ordered(&frame.orders, code!(#inner #(.then(#steps))* #turns #word #checked))
 }
 
 fn ordered(stated: &Orders, inner: TokenStream) -> TokenStream {
@@ -112,6 +113,9 @@ pub fn of_prefix(prefix: &Prefix) -> TokenStream {
 
 pub fn of_step(step: &Step) -> TokenStream {
     let size = match (size::of_step(step), step) {
+        (_, Step::Next(prefix)) => {
+            return counted(prefix, code!(__p::Facts::NOTHING.with(__p::Traits::REACHES)));
+        }
         (Some(bits), _) => code!(__formats::Size::Bits(#bits)),
         (None, Step::Magic(magic)) if types::is_constant_path(magic) => {
             code!(__p::constant_size(&#magic))
@@ -155,6 +159,9 @@ impl Facts<'_> {
                 code!(#inner.checked().of_kind(__p::Kind::Other).with(__p::Traits::TURNS))
             }
             Layer::UnlessNull { .. } | Layer::Indexed(_) | Layer::Origin => code!(#inner.checked()),
+            Layer::Reference => code!(#inner.checked().of_kind(__p::Kind::Other) #reaches),
+            Layer::List { extent: Extent::Terminator { whole: Some(_), .. }, .. }
+            | Layer::List { extent: Extent::Chain { .. }, .. } => code!(__p::Facts::NESTED),
             Layer::When { .. } | Layer::Padded(_) => code!(#inner.varying()),
             Layer::Marker(_) | Layer::IfAnyLeft(_) => code!(#inner.varying() #reaches),
             Layer::Before(step) | Layer::After(step) => {
@@ -228,6 +235,7 @@ impl Facts<'_> {
             Leaf::Bits(width) => number(width, 1),
             Leaf::Bytes(width) => number(width, 8),
             Leaf::Vbr(_) | Leaf::Text(_) => code!(__p::Facts::NOTHING.varying().weighing(4)),
+            Leaf::Anchor => code!(__p::Facts::NOTHING.checked().with(__p::Traits::REACHES)),
             Leaf::With(_) => code!(__p::Facts::opaque(__formats::Size::Variable).weighing(4)),
         };
         match &self.codec.spread {

@@ -29,6 +29,11 @@ pub fn framed(frame: &Frame, scope: Scope, fields: TokenStream) -> TokenStream {
             Direction::Forward => code!(forward),
         },
     ));
+    let fields = frame.word.iter().fold(fields, |fields, word| {
+        let word =
+            scope.with([word.expr()], 0, prefix(word, |expr| guard(expr, &scope.fault("")).code));
+        code!(#cursor.word(__p::Prefix::facts(&#word).size.bytes(), #inline |#cursor| #fields))
+    });
     let stepped = between(steps(&frame.before), fields, steps(&frame.after));
     let scoped =
         scopes.fold(stepped, |inner, method| code!(#cursor.#method(#inline |#cursor| #inner)));

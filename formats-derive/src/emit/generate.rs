@@ -225,7 +225,7 @@ fn is_a_size(body: &Body, field: &Field) -> bool {
             | Layer::List { extent: Extent::Count(size) | Extent::BitLen(size), .. } => Some(size),
             Layer::Before(step) | Layer::After(step) => match step {
                 Step::Pad { bits: size, .. } | Step::Align { bytes: size, .. } => Some(size),
-                Step::Magic(_) => None,
+                Step::Magic(_) | Step::Next(_) => None,
             },
             _ => None,
         });

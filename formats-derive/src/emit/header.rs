@@ -197,7 +197,7 @@ impl<'c> Header<'c> {
     /// What `codec` asks of the type parameters in its leaf.
     fn bound(&self, codec: &Codec, derive: Derive) -> Option<TokenStream> {
         let context = match &codec.leaf {
-            Leaf::Bits(_) | Leaf::Bytes(_) | Leaf::Vbr(_) => {
+            Leaf::Bits(_) | Leaf::Bytes(_) | Leaf::Vbr(_) | Leaf::Anchor => {
                 return Some(code!(__formats::Integer));
             }
             Leaf::With(_) | Leaf::Text(_) => return None,

@@ -48,6 +48,12 @@ pub fn measure(codec: &Codec, first: usize, value: Option<&TokenStream>) -> Toke
             code!(#inner.region())
         }
         Layer::LenPrefix(prefix) => prefixed(prefix, &inner()),
+        Layer::List {
+            extent: Extent::Chain { .. } | Extent::Terminator { whole: Some(_), .. },
+            ..
+        } => {
+            code!(__p::Measure::UNKNOWN)
+        }
         Layer::List { extent, ty, .. } if !matches!(codec.leaf, Leaf::Text(_)) => {
             let item = of_any(codec, first + 1);
             let items = code!(at ty.span() => #item.times(__p::List::count(#value)));

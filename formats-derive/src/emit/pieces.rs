@@ -64,6 +64,7 @@ fn field(index: usize, name: &str, codec: &Codec, first: usize, pieces: &mut Vec
         }
         Layer::Ordered(_)
         | Layer::Origin
+        | Layer::Reference
         | Layer::Indexed(_)
         | Layer::Convert { .. }
         | Layer::List { extent: Extent::Whole(_), .. } => inner(pieces),
@@ -73,7 +74,12 @@ fn field(index: usize, name: &str, codec: &Codec, first: usize, pieces: &mut Vec
 
 fn step(step: &Step) -> TokenStream {
     let facts = of_step(step);
-    stated(if matches!(step, Step::Magic(_)) { "magic" } else { "padding" }, code!(#facts.size))
+    let name = match step {
+        Step::Magic(_) => "magic",
+        Step::Next(_) => "next",
+        Step::Pad { .. } | Step::Align { .. } => "padding",
+    };
+    stated(name, code!(#facts.size))
 }
 
 fn prefix(name: &str, prefix: &Prefix) -> TokenStream {

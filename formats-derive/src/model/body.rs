@@ -23,6 +23,8 @@ pub struct Frame {
     pub after: Vec<Step>,
     pub len_prefix: Option<Prefix>,
     pub padded: bool,
+    /// The number whose bits the fields are.
+    pub word: Option<Prefix>,
 }
 
 pub struct Body {
@@ -42,7 +44,10 @@ impl Frame {
 
     /// Whether it states constant orders, and nothing else.
     pub fn is_flat(&self) -> bool {
-        let scopes = self.orders.chosen().is_some() || self.direction.is_some() || self.origin;
+        let scopes = self.orders.chosen().is_some()
+            || self.direction.is_some()
+            || self.origin
+            || self.word.is_some();
         !scopes && self.before.is_empty() && self.after.is_empty() && self.len_prefix.is_none()
     }
 
@@ -58,6 +63,7 @@ impl Frame {
             before: attrs.take_all(STEPS).iter().map(|attr| resolve::step(attr, attrs)).collect(),
             after: resolve::steps_after(attrs),
             padded: attrs.take(Key::Padded).is_some(),
+            word: attrs.take(Key::Word).map(|attr| resolve::prefix(&attr, attrs)),
             len_prefix,
         }
     }
@@ -120,6 +126,13 @@ impl Body {
         self.links.iter().any(|link| link.source == index)
     }
 
+    /// Whether the field at `index` is one that only the wire has, and that plays no part.
+    pub fn is_ignored(&self, index: usize) -> bool {
+        let field = &self.fields[index];
+        let is_idle = !self.is_linked(index) && self.uses_of(index).is_empty();
+        field.member.is_none() && field.is_free() && field.asserts.is_empty() && is_idle
+    }
+
     /// Whether `expr` may give another result at another time.
     pub fn is_changeable(&self, expr: &Expr) -> bool {
         free_names(expr).iter().any(|name| self.changing.iter().any(|(own, _)| own == name))
@@ -138,6 +151,13 @@ impl Body {
             .codec()
             .is_some_and(|codec| codec.index_at(link.layer).is_some());
         !is_indexed && link.formula().is_some_and(|formula| self.is_changeable(&formula.expr))
+    }
+
+    /// Whether `link` computes an offset only if its target is not pinned.
+    pub fn may_be_pinned(&self, link: &Link) -> bool {
+        let layer =
+            self.fields[link.subject].codec().and_then(|codec| codec.layers.get(link.layer));
+        layer.is_some_and(Layer::may_be_pinned)
     }
 
     pub fn link_at(&self, site: Site) -> Option<(usize, &Link)> {
@@ -272,6 +292,9 @@ fn resolve_names(fields: &mut [Field], index: usize, context: &[Param]) {
             }
             Layer::LenPrefix(prefix)
             | Layer::Pointer { prefix, .. }
+            | Layer::Before(Step::Next(prefix))
+            | Layer::After(Step::Next(prefix))
+            | Layer::List { extent: Extent::Chain { first: Some(prefix), .. }, .. }
             | Layer::List { extent: Extent::CountPrefix { prefix, .. }, .. } => {
                 prefix.resolve(is_variable);
             }
@@ -298,7 +321,13 @@ fn resolve_coverage(fields: &mut [Field], index: usize, mistakes: &Mistakes) {
     let bound = |expr: &Option<Box<Expr>>, open: usize| {
         expr.as_ref().map_or(Some(open), |expr| field::named(fields, expr))
     };
+    let is_whole = over.written.as_ref().is_some_and(|written| {
+        let is_origin =
+            Place::of(written).is_some_and(|place| place.is_whole() && place.root == "origin");
+        is_origin && field::named(fields, written).is_none()
+    });
     let covered = match over.written.as_ref().map(types::bare_expr) {
+        _ if is_whole => Some(index..=index),
         None => index.checked_sub(1).map(|last| 0..=last),
         Some(Expr::Range(range)) => {
             let excluded = usize::from(
@@ -317,6 +346,7 @@ fn resolve_coverage(fields: &mut [Field], index: usize, mistakes: &Mistakes) {
     if let Role::Data { derivation: Some(Derivation::Checksum { over, .. }), .. } =
         &mut fields[index].role
     {
+        over.is_whole = is_whole;
         over.named = over.written.as_ref().is_some_and(|written| !free_names(written).is_empty());
         over.fields = covered;
     }

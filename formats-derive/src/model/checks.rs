@@ -89,8 +89,30 @@ fn check_look_ahead(codec: &Codec, context: &[Param], mistakes: &Mistakes) {
     }
 }
 
+/// The fields of a `word` fill it.
+pub fn check_word(body: &Body, mistakes: &Mistakes) {
+    let Some(word) = &body.frame.word else { return };
+    if let (Some(stated), Some(bits)) = (size::of_prefix(word), size::of_body(body).bits())
+        && stated != bits
+    {
+        let advice = "make them fill it, with `pad_bits` for what is reserved";
+        mistakes.at(
+            word.expr(),
+            format!("the fields take {bits} bits of this word's {stated}: {advice}"),
+        );
+    }
+}
+
 /// What only a writer would trip over.
 pub fn check_writable(body: &Body, mistakes: &Mistakes) {
+    for link in body.links.iter().filter(|link| body.may_be_pinned(link)) {
+        if let Field { member: None, name, .. } = &body.fields[link.source] {
+            mistakes.at(
+                name,
+                format!("a `pinned` target stays where `{name}` says: store that in a field"),
+            );
+        }
+    }
     for (index, field) in body.fields.iter().enumerate() {
         let name = &field.name;
         let is_unexplained = field.is_free()

@@ -72,6 +72,8 @@ pub enum Layer {
         unit: Probe,
         extent: Extent,
     },
+    /// The number is an offset that follows an anchor.
+    Reference,
     /// What follows is made anew for each item, from its index.
     Indexed(proc_macro2::Ident),
 }
@@ -93,6 +95,7 @@ pub enum Leaf {
     Bytes(Formula),
     Vbr(Formula),
     With(Expr),
+    Anchor,
     Text(Expr),
 }
 
@@ -116,6 +119,13 @@ pub enum Extent {
     Terminator {
         constant: Terminal,
         room: Option<Formula>,
+        /// The type, if that may be no list at all.
+        whole: Option<Probe>,
+    },
+    /// Records that each point to the next, after the offset of the first if it has one.
+    Chain {
+        first: Option<Prefix>,
+        placement: Box<Placement>,
     },
     Until(Expr),
     StopBefore(Expr),
@@ -136,6 +146,7 @@ pub enum Step {
     Magic(Expr),
     Pad { bits: Formula, fill: Expr },
     Align { bytes: Formula, fill: Expr },
+    Next(Prefix),
 }
 
 #[derive(Clone)]
@@ -146,11 +157,23 @@ pub enum Prefix {
     Named(Expr),
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Placement {
     pub section: Option<Expr>,
     pub align: Option<(Formula, Expr)>,
     pub shared: bool,
+    pub pinned: Pinned,
+    /// When the value lies in the place of its `pointer`.
+    pub inline: Option<Expr>,
+}
+
+/// When a target stays where its stored offset says.
+#[derive(Clone, Default)]
+pub enum Pinned {
+    #[default]
+    Never,
+    When(Box<Expr>),
+    Always,
 }
 
 #[derive(Clone)]
@@ -208,6 +231,7 @@ impl Step {
     pub fn exprs(&self) -> Vec<&Expr> {
         match self {
             Self::Magic(constant) => vec![constant],
+            Self::Next(prefix) => vec![prefix.expr()],
             Self::Pad { bits: amount, fill } | Self::Align { bytes: amount, fill } => {
                 vec![&amount.expr, fill]
             }
@@ -233,7 +257,13 @@ impl Prefix {
 
 impl Placement {
     fn exprs(&self) -> impl Iterator<Item = &Expr> {
-        self.section.iter().chain(self.align.iter().flat_map(|(bytes, fill)| [&bytes.expr, fill]))
+        let align = self.align.iter().flat_map(|(bytes, fill)| [&bytes.expr, fill]);
+        self.section.iter().chain(align).chain(self.condition()).chain(&self.inline)
+    }
+
+    /// The condition under which it is pinned, if it has one.
+    pub fn condition(&self) -> Option<&Expr> {
+        if let Pinned::When(condition) = &self.pinned { Some(condition) } else { None }
     }
 }
 
@@ -256,6 +286,11 @@ impl Layer {
 
     pub fn is_target(&self) -> bool {
         matches!(self, Self::At { .. } | Self::Pointer { .. })
+    }
+
+    /// Whether it is an `at` whose target may stay where it is.
+    pub fn may_be_pinned(&self) -> bool {
+        matches!(self, Self::At { placement, .. } if placement.condition().is_some())
     }
 
     /// The expression that states a relation, if it has one.
@@ -281,6 +316,7 @@ impl Layer {
             | Self::IfAnyLeft(_)
             | Self::UnlessNull { .. }
             | Self::Origin
+            | Self::Reference
             | Self::Indexed(_) => Vec::new(),
             Self::Ordered(orders) => orders.chosen().into_iter().collect(),
             Self::Marker(expr) => vec![expr],
@@ -298,7 +334,10 @@ impl Layer {
             }
             Self::List { extent, .. } => match extent {
                 Extent::CountPrefix { prefix, .. } => vec![prefix.expr()],
-                Extent::Terminator { constant, room } => {
+                Extent::Chain { first, placement } => {
+                    placement.exprs().chain(first.iter().map(Prefix::expr)).collect()
+                }
+                Extent::Terminator { constant, room, .. } => {
                     let constant = if let Terminal::Constant(constant) = constant {
                         Some(constant)
                     } else {
@@ -397,6 +436,12 @@ impl Codec {
 
     pub fn is_converted(&self) -> bool {
         self.layers.iter().any(|layer| matches!(layer, Layer::Convert { .. }))
+    }
+
+    /// Whether it is an `anchor` or a `reference`, which reads back as another number if things move.
+    pub fn moves(&self) -> bool {
+        matches!(self.leaf, Leaf::Anchor)
+            || self.layers.iter().any(|layer| matches!(layer, Layer::Reference))
     }
 
     pub fn has_target(&self) -> bool {

@@ -48,6 +48,8 @@ pub struct Over {
     pub fields: std::ops::RangeInclusive<usize>,
     /// Whether they are named, and so stand for their targets too, and for the tag that one may hold.
     pub named: bool,
+    /// Whether it is all from the origin on. The `fields` are then only its own.
+    pub is_whole: bool,
 }
 
 pub struct Assert {
@@ -168,7 +170,7 @@ impl Field {
                     Self { label: String::new(), about: About::new(&[], &[attr]), ..field }
                 }
                 _ => {
-                    outer.inner(vec![attr]).refuse_rest("cannot go in `after`, which takes `wire`, `magic`, `pad`, `pad_bits` and `align`");
+                    outer.inner(vec![attr]).refuse_rest("cannot go in `after`, which takes `wire`, `magic`, `pad`, `pad_bits`, `align` and `next`");
                     continue;
                 }
             };
@@ -201,6 +203,7 @@ impl Field {
                             written: attr.option("over"),
                             fields: 0..=0,
                             named: false,
+                            is_whole: false,
                         }),
                     },
                 });

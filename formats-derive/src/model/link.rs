@@ -3,7 +3,7 @@
 use quote::ToTokens;
 use syn::{BinOp, Expr, UnOp};
 
-use super::codec::{Codec, Extent, Layer, Leaf};
+use super::codec::{Codec, Extent, Layer, Leaf, Pinned, Placement};
 use super::field::{Derivation, Field};
 use super::formula::{Formula, Operation, Operator};
 use super::place::Place;
@@ -174,6 +174,7 @@ impl Linker<'_> {
             Layer::UnlessNull { offset, .. } => {
                 self.claim_bits(site, Place::of(offset), "", Relation::Null)
             }
+            Layer::At { placement: Placement { pinned: Pinned::Always, .. }, .. } => {}
             Layer::At { position, .. } => {
                 self.formula(site, position, Relation::At(position.clone()))
             }

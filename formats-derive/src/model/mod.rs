@@ -81,6 +81,7 @@ impl Container {
                 let total = attrs.take_one(&[Key::Bits, Key::Bytes]);
                 let body = Body::take(&mut attrs, &data.fields, &context, false);
                 attrs.finish("on a struct");
+                checks::check_word(&body, mistakes);
                 total_bits = total.and_then(|total| check_total(&total, &body, mistakes));
                 Data::Struct(body)
             }
@@ -140,7 +141,11 @@ fn refuse_inner_attributes(data: &syn::Data, mistakes: &Mistakes) {
             .collect(),
         syn::Data::Union(_) => Vec::new(),
     };
-    for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident("format")) {
+    let is_for_json = |attribute: &syn::Attribute| {
+        attribute.parse_args::<syn::MetaList>().is_ok_and(|only| only.path.is_ident("json"))
+    };
+    for attribute in attributes.iter().filter(|it| it.path().is_ident("format") && !is_for_json(it))
+    {
         mistakes.at(attribute, "this has no effect, since `via` on the type replaces its fields: move it to the type, or to the one that `via` names");
     }
 }

@@ -5,7 +5,7 @@ use syn::spanned::Spanned;
 use syn::{Expr, Lit, LitInt, Type, parse_quote};
 
 use super::codec::{
-    BitOrder, ByteOrder, Codec, Direction, Extent, Functions, Holder, Layer, Leaf, Orders,
+    BitOrder, ByteOrder, Codec, Direction, Extent, Functions, Holder, Layer, Leaf, Orders, Pinned,
     Placement, Prefix, Probe, Spread, Step, Terminal,
 };
 use super::formula::Formula;
@@ -13,7 +13,7 @@ use super::mentions::mentions;
 use super::types::{self, ListType};
 use crate::attr::{Attr, Attrs, Key};
 
-pub const STEPS: &[Key] = &[Key::Magic, Key::Pad, Key::PadBits, Key::Align];
+pub const STEPS: &[Key] = &[Key::Magic, Key::Pad, Key::PadBits, Key::Align, Key::Next];
 pub const WIDTHS: &[Key] = &[Key::Bits, Key::Bytes, Key::Vbr, Key::With];
 const EXTENTS: &[Key] = &[
     Key::Count,
@@ -23,6 +23,7 @@ const EXTENTS: &[Key] = &[
     Key::Until,
     Key::StopBefore,
     Key::Rest,
+    Key::Chain,
 ];
 
 /// Takes from `attrs` all that says how a value of type `ty` is written.
@@ -31,7 +32,14 @@ pub fn codec(attrs: &mut Attrs, ty: &Type) -> Codec {
 }
 
 fn codec_of(attrs: &mut Attrs, ty: &Type, probe: Probe) -> Codec {
-    let mut resolver = Resolver { attrs, ty: ty.clone(), probe, layers: Vec::new(), spread: None };
+    let mut resolver = Resolver {
+        attrs,
+        ty: ty.clone(),
+        probe,
+        layers: Vec::new(),
+        spread: None,
+        placement: Placement::default(),
+    };
     let leaf = resolver.layers_and_leaf();
     Codec { layers: resolver.layers, leaf, leaf_type: resolver.ty, spread: resolver.spread }
 }
@@ -69,6 +77,7 @@ pub fn step(attr: &Attr, attrs: &Attrs) -> Step {
             Some(bits) => Step::Pad { bits: Formula::new(parse_quote!(#bits)), fill },
             None => Step::Pad { bits: Formula::new(parse_quote!((#expr) * 8)), fill },
         },
+        Key::Next => Step::Next(prefix(attr, attrs)),
         Key::PadBits => Step::Pad { bits: Formula::new(expr), fill },
         _ => Step::Align { bytes: Formula::new(expr), fill },
     }
@@ -80,7 +89,7 @@ pub fn steps_after(attrs: &mut Attrs) -> Vec<Step> {
     let mut nested = attrs.inner(nested);
     let steps = nested.take_all(STEPS).iter().map(|attr| step(attr, attrs)).collect();
     nested.refuse_rest(
-        "cannot go in this `after`, which takes `magic`, `pad`, `pad_bits` and `align`",
+        "cannot go in this `after`, which takes `magic`, `pad`, `pad_bits`, `align` and `next`",
     );
     steps
 }
@@ -137,6 +146,8 @@ struct Resolver<'r, 'm> {
     probe: Probe,
     layers: Vec<Layer>,
     spread: Option<Spread>,
+    /// Of the target, or of the records of a chain.
+    placement: Placement,
 }
 
 /// The length of a field, before it is known whether that makes a region or just counts bytes.
@@ -151,6 +162,9 @@ impl Resolver<'_, '_> {
         self.layers.extend(self.attrs.take(Key::Peek).map(|_| Layer::Peek));
         self.layers.extend(Some(orders(self.attrs)).filter(Orders::is_stated).map(Layer::Ordered));
         self.layers.extend(direction(self.attrs).map(Layer::Turned));
+        if self.attrs.take(Key::Anchor).is_some() {
+            return Leaf::Anchor;
+        }
         let target = self.attrs.take_one(&[Key::At, Key::Pointer]);
         let nullable = self.presence(target.as_ref());
         self.target(target, nullable);
@@ -171,8 +185,9 @@ impl Resolver<'_, '_> {
     /// Returns the type that a zero `pointer` may make absent.
     fn presence(&mut self, target: Option<&Attr>) -> Option<Holder> {
         let stated = self.attrs.take_one(&[Key::When, Key::Marker]);
-        let is_whole =
-            stated.is_none() && target.is_none() && self.attrs.has(&[Key::With, Key::Via]);
+        let is_whole = stated.is_none()
+            && target.is_none()
+            && self.attrs.has(&[Key::With, Key::Via, Key::None]);
         let whole = self.ty.clone();
         let contents = types::optional(&whole).filter(|_| !is_whole);
         let holder =
@@ -232,12 +247,31 @@ impl Resolver<'_, '_> {
     }
 
     fn target(&mut self, target: Option<Attr>, nullable: Option<Holder>) {
-        let Some(target) = target else {
+        let pinned = self.attrs.take(Key::Pinned).map_or(Pinned::Never, |attr| {
+            if target.as_ref().is_none_or(|target| target.key != Key::At) {
+                let advice = "`pinned` keeps a target where a field says: add that field, and `at`";
+                self.attrs.mistakes.at(&attr.name, advice);
+            }
+            attr.expr_if_any().map_or(Pinned::Always, |when| Pinned::When(Box::new(when)))
+        });
+        if target.as_ref().is_none_or(|target| target.key != Key::Pointer) {
+            self.attrs
+                .refuse(&[Key::Inline], "puts the value in the place of its offset: add `pointer`");
+        }
+        let inline = self.attrs.take_expr(Key::Inline);
+        if let (Some(inline), Some(Holder { is_option: true, .. })) = (&inline, &nullable) {
+            self.attrs.mistakes.at(
+                inline,
+                "an `inline` value may be zero, so that cannot mean `None`: add `when`",
+            );
+        }
+        let nullable = nullable.filter(|_| inline.is_none());
+        if target.is_none() && !self.attrs.has(&[Key::Chain]) {
             return self.attrs.refuse(
                 &[Key::Section, Key::Shared],
                 "places the target of an offset: add `at` or `pointer`",
             );
-        };
+        }
         let align = self.attrs.take(Key::Align).and_then(|attr| match step(&attr, self.attrs) {
             Step::Align { bytes, fill } => Some((bytes, fill)),
             _ => None,
@@ -246,7 +280,15 @@ impl Resolver<'_, '_> {
             section: self.attrs.take_expr(Key::Section),
             align,
             shared: self.attrs.take(Key::Shared).is_some(),
+            pinned,
+            inline,
         };
+        self.placement = Placement {
+            section: placement.section.clone(),
+            align: placement.align.clone(),
+            ..Placement::default()
+        };
+        let Some(target) = target else { return };
         self.layers.push(match target.key {
             Key::At => Layer::At { position: Formula::new(target.expr()), placement },
             _ => Layer::Pointer { prefix: prefix(&target, self.attrs), placement, nullable },
@@ -267,10 +309,13 @@ impl Resolver<'_, '_> {
 
     /// The length of plain bytes or text is their count, which the writer knows beforehand.
     fn counted_bytes(&mut self, region: &Region) -> Option<Leaf> {
-        let elaborate =
-            [EXTENTS, WIDTHS, &[Key::Each, Key::Text, Key::Via, Key::Origin, Key::Context]]
-                .iter()
-                .any(|keys| self.attrs.has(keys));
+        let elaborate = [
+            EXTENTS,
+            WIDTHS,
+            &[Key::Each, Key::Text, Key::Via, Key::Origin, Key::Context, Key::Reference],
+        ]
+        .iter()
+        .any(|keys| self.attrs.has(keys));
         let plain = !elaborate
             && region.fill.is_none()
             && matches!(ListType::of(&self.ty), Some(ListType::ByteString));
@@ -294,20 +339,30 @@ impl Resolver<'_, '_> {
     }
 
     fn conversion(&mut self) {
-        let Some(attr) = self.attrs.take(Key::Via) else { return };
-        let (read, write) = (attr.option("read"), attr.option("write"));
+        let Some(attr) = self.attrs.take_one(&[Key::Via, Key::None]) else { return };
+        let (wire, read, write) = match attr.key {
+            Key::Via => (attr.ty(), attr.option("read"), attr.option("write")),
+            _ => {
+                let (ty, none) = (&self.ty, attr.expr());
+                let contents = parse_quote!(<#ty as __p::Optional>::Contents);
+                let (read, write) =
+                    (parse_quote!(__p::unless_equal(#none)), parse_quote!(__p::or_constant(#none)));
+                (types::optional(ty).cloned().unwrap_or(contents), Some(read), Some(write))
+            }
+        };
         let functions =
             (read.is_some() || write.is_some()).then(|| Box::new(Functions { read, write }));
-        self.ty = attr.ty();
+        self.ty = wire.clone();
         let from = std::mem::replace(&mut self.probe, probe(&self.ty));
-        self.layers.push(Layer::Convert { from, wire: attr.ty(), functions });
+        self.layers.push(Layer::Convert { from, wire, functions });
     }
 
     /// Adds the layers of a list and of its items, if the attributes show the field to be one.
     fn list(&mut self, region: &Region) -> Leaf {
         let list = ListType::of(&self.ty);
         let item = list.as_ref().map_or_else(|| parse_quote!(_), ListType::item);
-        let about_items = self.attrs.has(&[Key::Each, Key::Text]);
+        let about_items = self.attrs.has(&[Key::Each, Key::Text])
+            || list.is_some() && self.attrs.has(&[Key::Reference]);
         // Zero bits are an item like any other.
         let fill =
             region.fill.clone().filter(|_| !self.attrs.has(&[Key::Bits, Key::Vbr, Key::Rest]));
@@ -356,7 +411,9 @@ impl Resolver<'_, '_> {
         let mut inner = self.attrs.inner(each.nested());
         inner
             .list
-            .extend(self.attrs.take_all(&[WIDTHS, &[Key::Context, Key::Tag, Key::Text]].concat()));
+            .extend(self.attrs.take_all(
+                &[WIDTHS, &[Key::Context, Key::Tag, Key::Text, Key::Reference]].concat(),
+            ));
         let items = codec_of(&mut inner, &self.ty, self.probe.clone());
         inner.refuse_rest(
             "cannot go in `each`: make the item a struct, and put it on a field of that",
@@ -391,6 +448,7 @@ impl Resolver<'_, '_> {
 
     /// The leaf for a type that may yet be a list, which then ends at `fill`.
     fn leaf_of_any(&mut self, fill: Option<Expr>) -> Leaf {
+        self.layers.extend(self.attrs.take(Key::Reference).map(|_| Layer::Reference));
         let leaf = self.leaf();
         let is_param = types::is_param(&self.ty, self.attrs.generics);
         let may_be_list =
@@ -425,12 +483,20 @@ impl Resolver<'_, '_> {
                 Extent::CountPrefix { prefix: prefix(attr, self.attrs), label: "count" }
             }
             Key::BitLen => Extent::BitLen(Formula::new(attr.expr())),
+            Key::Chain => Extent::Chain {
+                first: attr.expr_if_any().map(|_| prefix(attr, self.attrs)),
+                placement: Box::new(self.placement.clone()),
+            },
             Key::Until => Extent::Until(attr.expr()),
             Key::StopBefore => Extent::StopBefore(attr.expr()),
             Key::Terminator => {
                 let len =
                     region.len.as_ref().filter(|len| len.key == Key::Len && region.fill.is_some());
+                let may_be_one = types::is_unknown(&self.ty)
+                    && !types::is_param(&self.ty, self.attrs.generics)
+                    && !self.attrs.has(&[WIDTHS, &[Key::Each, Key::Text]].concat());
                 Extent::Terminator {
+                    whole: may_be_one.then(|| self.probe.clone()),
                     constant: self.terminator(attr.expr(), item),
                     room: len.map(|len| Formula::new(len.expr())),
                 }

@@ -241,6 +241,7 @@ impl Planner<'_> {
             }
             if let Some((_, link)) = link
                 && (matches!(link.relation, Relation::Len { padded: true, .. })
+                    || codec.layers.get(layer).is_some_and(Layer::may_be_pinned)
                     || self.body.fixes_operands(link))
             {
                 let others = link

@@ -60,6 +60,7 @@ pub fn of_layers(codec: &Codec, first: usize) -> Size {
         Leaf::Plain { .. } => of_type(&codec.leaf_type),
         Leaf::Bits(width) => Size::of_formula(width),
         Leaf::Bytes(width) => Size::of_formula(width).times(BYTE),
+        Leaf::Anchor => Size::Bits(0),
         _ => Size::Variable,
     };
     let leaf = if codec.spread.is_some() { leaf.then(Size::Deferred) } else { leaf };
@@ -67,6 +68,7 @@ pub fn of_layers(codec: &Codec, first: usize) -> Size {
         Layer::Ordered(_)
         | Layer::Turned(_)
         | Layer::Origin
+        | Layer::Reference
         | Layer::Convert { .. }
         | Layer::Indexed(_) => inner,
         Layer::IfAnyLeft(holder) | Layer::UnlessNull { holder, .. } if !holder.is_option => {
@@ -112,6 +114,7 @@ fn step_size(step: &Step) -> Size {
         Step::Magic(constant) => of_constant(constant).map_or(Size::Deferred, Size::Bits),
         Step::Pad { bits, .. } => Size::of_formula(bits),
         Step::Align { .. } => Size::Variable,
+        Step::Next(prefix) => of_prefix(prefix).map_or(Size::Deferred, Size::Bits),
     }
 }
 

@@ -27,7 +27,7 @@ fn too_long(offset: u64) -> Error {
 
 /// Clears the bits from `start` up to `end`, which count from the first of `bytes`.
 #[inline(always)]
-fn clear(bytes: &mut [u8], start: usize, end: usize, order: BitOrder) {
+pub(crate) fn clear(bytes: &mut [u8], start: usize, end: usize, order: BitOrder) {
     if start.is_multiple_of(8) && end.is_multiple_of(8) {
         return bytes.get_mut(start / 8..end / 8).unwrap_or_default().fill(0);
     }
@@ -191,6 +191,25 @@ pub fn sum_written<T>(
     Ok(bytes.map(sum))
 }
 
+/// The checksum, between two places, of all from the origin to the end of its region.
+pub fn sum_whole_read<T>(
+    own: [Bounds; 2],
+    reader: &mut Reader<'_, impl Mode>,
+    sum: impl FnOnce(&[u8]) -> T,
+) -> Result<T> {
+    let [start, end] = reader.origin_bounds()?;
+    reader.expand((end.front - start.front) as u64)?;
+    sum_read([start, end], own.map(|own| Bounds { back: 0, ..own }), reader, sum)
+}
+
+pub fn sum_whole_written<T>(
+    own: [WriteMark; 2],
+    writer: &mut Writer<'_, impl Sink>,
+    sum: impl FnOnce(&[u8]) -> T,
+) -> Result<Option<T>> {
+    Ok(writer.whole_origin(own)?.map(|bytes| sum(&bytes)))
+}
+
 /// A target whose bytes a checksum covers.
 pub struct Captured<'c, C>(pub &'c Covered, pub C);
 
@@ -209,6 +228,7 @@ impl<T: ?Sized, C: WriteField<T>> WriteField<T> for Captured<'_, C> {
     const FACTS: Facts = C::FACTS.checked().holding::<&Covered>();
 
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        writer.restrict(crate::write::Spelling::AsWritten);
         let start = writer.mark();
         self.1.write(value, writer)?;
         self.0.add_written([start, writer.mark()], None, writer).map(drop)

@@ -10,6 +10,7 @@ use super::prefix::Prefix;
 use super::relation::Stated;
 use crate::facts::{Facts, Size, Traits};
 use crate::formula::Amount;
+use crate::read::{Given, saturated};
 use crate::write::WriteMark;
 use crate::{ErrorKind, Mode, Reader, Result, Sink, Writer};
 
@@ -22,6 +23,19 @@ pub trait Extent<T> {
     const LOOKS_AHEAD: bool = false;
     /// Whether the list takes as many items as there is room for.
     const FILLS: bool = false;
+
+    /// Whether `given` tells where the list ends without reading anything.
+    const IS_GIVEN: bool = false;
+
+    /// Starts reading a list that is to be read again without this extent.
+    #[inline(always)]
+    fn given(&mut self, _item: Facts, reader: &mut Reader<'_, impl Mode>) -> Result<Given> {
+        match self.open(reader)? {
+            Some(count) => Ok(Given::Count(count)),
+            None if Self::FILLS => Ok(Given::Nothing),
+            None => Err(crate::misuse::not_deferrable(reader.offset())),
+        }
+    }
 
     /// Starts reading, and returns the number of items if that is known.
     #[inline(always)]
@@ -45,7 +59,7 @@ pub trait Extent<T> {
     #[inline(always)]
     fn read_bytes<'a>(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<&'a [u8]> {
         match self.open(reader)? {
-            Some(count) => reader.bytes(count),
+            Some(count) => reader.bytes_or_fewer(count),
             None => reader.rest(),
         }
     }
@@ -104,6 +118,13 @@ pub(crate) const BYTE: Facts = Facts::number(1, false);
 pub struct Count<N>(pub N);
 
 impl<T> Extent<T> for Count<Amount> {
+    const IS_GIVEN: bool = true;
+
+    #[inline(always)]
+    fn given(&mut self, _: Facts, _: &mut Reader<'_, impl Mode>) -> Result<Given> {
+        Ok(Given::Count(saturated(self.0)))
+    }
+
     #[inline(always)]
     fn open(&mut self, reader: &mut Reader<'_, impl Mode>) -> Result<Option<usize>> {
         self.0.size(reader.offset()).map(Some)
@@ -359,6 +380,7 @@ impl<T, N: Stated<u64>> WriteExtent<T> for BitLen<N> {
     }
 
     fn end(&mut self, _: Facts, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        writer.restrict(crate::write::Spelling::OfThisLength);
         self.bits.confirm(self.done, writer)
     }
 }

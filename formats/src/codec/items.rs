@@ -7,11 +7,12 @@ use core::borrow::Borrow;
 use super::extent::{BYTE, Count, Extent, ToEnd, WriteExtent};
 use super::list::List;
 use super::plain::Plain;
-use super::terminator::trimmed;
+use super::terminator::{terminator, trimmed};
 use super::{ReadField, WriteField};
 use crate::facts::{Facts, Traits};
 use crate::formula::Number;
 use crate::formula::guard::fault;
+use crate::read::{Deferred, Given};
 use crate::{Error, Mode, Reader, Result, Sink, Value, Writer};
 
 /// A list that ends where `E` says, with items written by `C`.
@@ -34,6 +35,26 @@ pub trait ReadList<'a, C>: Sized {
         codec: &mut C,
         reader: &mut Reader<'a, impl Mode>,
     ) -> Result<Self>;
+
+    const DEFERS_LIST: bool = false;
+
+    fn defer_list(_: Deferred<'a>, _: &mut C, _: &mut Reader<'a, impl Mode>) -> Result<Self> {
+        unreachable!("only what is lazy is deferred")
+    }
+}
+
+/// `Decode::read_given` for a list.
+#[inline(always)]
+pub(crate) fn read_given_list<'a, L: ReadList<'a, C>, C>(
+    given: Given,
+    codec: &mut C,
+    reader: &mut Reader<'a, impl Mode>,
+) -> Result<L> {
+    match given {
+        Given::Count(count) => L::read_list(&mut Count(count.amount()), codec, reader),
+        Given::Terminator(end) => L::read_list(&mut terminator(end, None), codec, reader),
+        _ => Err(crate::misuse::not_deferrable(reader.offset())),
+    }
 }
 
 #[diagnostic::on_unimplemented(
@@ -90,6 +111,13 @@ impl<'a, L: ReadList<'a, C>, E: Extent<L::Item>, C> ReadField<'a, L> for Items<E
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<L> {
         L::read_list(&mut self.0, &mut self.1, reader)
     }
+
+    const DEFERS: bool = L::DEFERS_LIST && E::IS_GIVEN;
+
+    #[inline(always)]
+    fn defer(&mut self, place: Deferred<'a>, reader: &mut Reader<'a, impl Mode>) -> Result<L> {
+        L::defer_list(place.with(self.0.given(L::ITEM, reader)?), &mut self.1, reader)
+    }
 }
 
 impl<L: WriteList<C> + ?Sized, E: WriteExtent<L::Item>, C> WriteField<L> for Items<E, C> {
@@ -134,7 +162,7 @@ impl<L: WriteList<C> + List + ?Sized, C> WriteField<L> for AllItems<C> {
 }
 
 /// Takes all the items of an opened list at once, if they are plain: their bytes and their number.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn take_plain<'a, T, E: Extent<T>, C: ReadField<'a, T>>(
     count: Option<usize>,
     _: &E,
@@ -149,7 +177,12 @@ pub(crate) fn take_plain<'a, T, E: Extent<T>, C: ReadField<'a, T>>(
         Some(_) => *bits <= left,
         None => left - bits < 8 && !reader.is_open(),
     });
-    let Some(bits) = bits else { return Err(first_cut_item(width, count, codec, reader.clone())) };
+    let Some(bits) = bits else {
+        if reader.is_lenient() {
+            return Ok(None);
+        }
+        return Err(first_cut_item(width, count, codec, reader.clone()));
+    };
     reader.skip_plain(bits, codec.facts());
     Ok(Some((&bytes[..bits.div_ceil(8) as usize], wanted as usize)))
 }
@@ -209,8 +242,11 @@ pub(crate) fn read_items<'a, T, E: Extent<T>, C: ReadField<'a, T>, M: Mode>(
                 if ends {
                     return Ok(());
                 }
-                let Some((item, last)) = read_item(index, extent, codec, reader)? else {
-                    return Ok(());
+                let around = reader.surroundings();
+                let (item, last) = match read_item(index, extent, codec, reader) {
+                    Ok(Some(item)) => item,
+                    Ok(None) => return Ok(()),
+                    Err(error) => return reader.end_cut_list(error, around),
                 };
                 keep(item, reader)?;
                 index += 1;
@@ -268,7 +304,7 @@ fn read_item<'a, T, E: Extent<T>, C: ReadField<'a, T>>(
 }
 
 /// Borrows a list of bytes, checks it with `convert` and reports it as one value.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn read_byte_string<'a, T, E: Extent<u8>, M: Mode>(
     extent: &mut E,
     reader: &mut Reader<'a, M>,
@@ -292,14 +328,24 @@ pub(crate) fn read_byte_string<'a, T, E: Extent<u8>, M: Mode>(
 
 /// Writes the items of a list that has begun, of which the first has the index `first`.
 #[inline(always)]
-fn write_each<T, E: WriteExtent<T>, C: WriteField<T>>(
+fn write_each<T, E: WriteExtent<T>, C: WriteField<T>, S: Sink>(
     first: usize,
     mut items: impl ExactSizeIterator<Item = impl Borrow<T>>,
     extent: &mut E,
     codec: &mut C,
-    writer: &mut Writer<'_, impl Sink>,
+    writer: &mut Writer<'_, S>,
 ) -> Result<()> {
     let (count, watches) = (first + items.len(), E::watches(codec.facts()));
+    if const { S::IS_GUIDED } {
+        return (first..).zip(items).try_for_each(|(index, item)| {
+            let codec = &mut Numbered(index, &mut *codec);
+            let written = match watches {
+                true => extent.item(item.borrow(), index + 1 == count, codec, writer),
+                false => codec.write(item.borrow(), writer),
+            };
+            written.map_err(|error| error.within(index))
+        });
+    }
     while let Some(item) = items.next() {
         let written = match watches {
             true => extent.item(item.borrow(), items.len() == 0, codec, writer),
@@ -310,6 +356,19 @@ fn write_each<T, E: WriteExtent<T>, C: WriteField<T>>(
         }
     }
     Ok(())
+}
+
+/// The item at this index, as a part that a guide is told of.
+struct Numbered<'c, C>(usize, &'c mut C);
+
+impl<T, C: WriteField<T>> WriteField<T> for Numbered<'_, C> {
+    fn write(&mut self, item: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        writer.guided(crate::write::Part::Item(self.0), |writer| self.1.write_item(item, writer))
+    }
+
+    fn facts(&self) -> Facts {
+        self.1.facts()
+    }
 }
 
 #[inline(always)]
@@ -342,7 +401,7 @@ impl<T, C: WriteField<T>> WriteList<C> for [T] {
             codec: &mut impl WriteField<T>,
             writer: &mut Writer<'_, impl Sink>,
         ) -> Result<()> {
-            write_each::<T, _, _>(0, items.iter(), extent, codec, writer)
+            write_each::<T, _, _, _>(0, items.iter(), extent, codec, writer)
         }
         extent.begin(self.len(), writer)?;
         if let Some(bytes) = C::as_byte_slice(self).filter(|_| !judges_writing(extent)) {
@@ -357,7 +416,7 @@ impl<T, C: WriteField<T>> WriteList<C> for [T] {
         } else {
             let done =
                 if watches(extent, codec.facts()) { 0 } else { codec.write_many(self, writer)? };
-            write_each::<T, _, _>(done, self[done..].iter(), extent, codec, writer)?;
+            write_each::<T, _, _, _>(done, self[done..].iter(), extent, codec, writer)?;
         }
         extent.end(codec.facts(), writer)
     }

@@ -36,6 +36,7 @@
 //! # Ok::<(), formats::Error>(())
 //! ```
 
+pub(crate) mod chain;
 pub(crate) mod checksum;
 pub(crate) mod convert;
 pub(crate) mod extent;
@@ -47,6 +48,7 @@ pub(crate) mod optional;
 pub(crate) mod owned_text;
 pub(crate) mod plain;
 pub(crate) mod prefix;
+pub(crate) mod reference;
 pub(crate) mod region;
 pub(crate) mod relation;
 pub(crate) mod scope;
@@ -58,12 +60,14 @@ pub(crate) mod width;
 
 #[cfg(feature = "alloc")]
 pub use owned_text::{Latin1, Utf16};
+pub use reference::Repeat;
 pub use step::Gap;
 pub use varint::{Base128, Leb128, Spelled, Vbr, ZigZag};
 pub use width::{Bits, Bytes};
 
 use crate::facts::{Facts, Measure};
 use crate::order::Order;
+use crate::read::Deferred;
 use crate::{Mode, Reader, Result, Sink, Size, Writer};
 
 /// A way to read a `T`.
@@ -97,6 +101,15 @@ pub trait ReadField<'a, T> {
     #[inline(always)]
     fn read_item(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
         self.read(reader)
+    }
+
+    /// Whether it can leave its value to be read later, which `defer` then does.
+    #[doc(hidden)]
+    const DEFERS: bool = false;
+
+    #[doc(hidden)]
+    fn defer(&mut self, _: Deferred<'a>, _: &mut Reader<'a, impl Mode>) -> Result<T> {
+        unreachable!("only what is lazy is deferred")
     }
 
     /// `read` in a region that ends with `fill`.

@@ -3,13 +3,16 @@
 #![allow(missing_docs, reason = "much of this is public only to derived code")]
 
 use super::prefix::Prefix;
+use super::region::{Len, skip_padding};
 use super::relation::{Item, One, Stated};
+use super::scope::Lent;
 use super::{ReadField, WriteField};
 use crate::facts::{Facts, Size, Traits};
 use crate::formula::term::Line;
 use crate::formula::{Amount, Number};
+use crate::read::saturated;
 use crate::write::{Placement, Target, Ticket};
-use crate::{Mode, Reader, Result, Sink, Writer};
+use crate::{Mode, Reader, Result, Sink, Writer, misuse};
 
 /// `at = ...`
 pub struct At<P, C> {
@@ -28,16 +31,23 @@ impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for At<Amount, C> {
 
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
-        follow(self.position.size(reader.offset())?, &mut self.inner, reader)
+        let position = match const { C::DEFERS } {
+            true => saturated(self.position),
+            false => self.position.size(reader.offset())?,
+        };
+        follow(position, &mut self.inner, reader)
     }
 }
 
 #[inline(always)]
-fn follow<'a, T>(
+fn follow<'a, T, C: ReadField<'a, T>>(
     position: usize,
-    inner: &mut impl ReadField<'a, T>,
+    inner: &mut C,
     reader: &mut Reader<'a, impl Mode>,
 ) -> Result<T> {
+    if const { C::DEFERS } {
+        return inner.defer(reader.defer_at(position), reader);
+    }
     reader.at(
         position,
         #[inline(always)]
@@ -62,14 +72,19 @@ impl<T: ?Sized, C: WriteField<T>> WriteField<T> for At<Amount, C> {
 
 macro_rules! placed {
     ($($record:ty),*) => {$(
-        /// Wherever there is room, in its turn.
-        impl<T: ?Sized, C: WriteField<T>> WriteField<T> for At<($record, Ticket), C> {
+        /// Where it is pinned, or else wherever there is room, in its turn.
+        impl<T: ?Sized, C: WriteField<T>> WriteField<T> for At<(($record, Ticket), Option<Amount>), C> {
             const FACTS: Facts = elsewhere(C::FACTS);
 
             #[inline(always)]
             fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-                let target = writer.target(self.placement, self.position.1, None, &mut self.inner, value)?;
-                self.position.0.confirm(target, writer)
+                let ((record, ticket), pinned) = &self.position;
+                let fixed = pinned.and_then(Amount::get);
+                if let (Some(pinned), None) = (pinned, fixed) {
+                    writer.refuse(pinned.impossible(writer.here()))?;
+                }
+                let target = writer.target(self.placement, *ticket, fixed, &mut self.inner, value)?;
+                record.confirm(target, writer)
             }
         }
     )*};
@@ -111,13 +126,20 @@ impl<P: Prefix, C> Pointer<P, C> {
                 writer.require_nonzero(position.amount())?;
             }
         }
-        match self.prefix.write(position, writer) {
-            // Until the position is known to be true, it must take its room.
-            Err(error) if position != 0 => {
-                writer.refuse(error).and_then(|()| self.prefix.write(0, writer))
-            }
-            written => written,
-        }
+        write_position(&mut self.prefix, position, writer)
+    }
+}
+
+/// Until a position is known to be true, it must take its room even if it does not fit.
+#[inline(always)]
+pub(super) fn write_position(
+    prefix: &mut impl Prefix,
+    position: u64,
+    writer: &mut Writer<'_, impl Sink>,
+) -> Result<()> {
+    match prefix.write(position, writer) {
+        Err(error) if position != 0 => writer.refuse(error).and_then(|()| prefix.write(0, writer)),
+        written => written,
     }
 }
 
@@ -163,5 +185,44 @@ impl<T, P: Prefix, C: WriteField<T>> WriteField<Option<T>> for Nullable<P, C> {
             Some(value) => self.0.place(true, value, writer),
             None => self.0.prefix.write(0, writer),
         }
+    }
+}
+
+/// `inline = ...`: if this is true, the value lies in the place of its pointer, padded to that size.
+pub struct Inline<C>(pub bool, pub C);
+
+impl<P: Prefix, C> Pointer<P, C> {
+    #[inline(always)]
+    fn own_len(&self, offset: u64) -> Result<usize> {
+        let why = "`inline` needs a `pointer` that is always the same whole bytes long";
+        self.prefix.facts().size.bytes().ok_or_else(|| misuse::error(why, offset))
+    }
+}
+
+impl<'a, T, P: Prefix, C: ReadField<'a, T>> ReadField<'a, T> for Inline<Pointer<P, C>> {
+    const FACTS: Facts = <Pointer<P, C>>::FACTS;
+
+    #[inline(always)]
+    fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+        if !self.0 {
+            return self.1.read(reader);
+        }
+        reader.region(self.1.own_len(reader.offset())?, |reader| {
+            let value = self.1.inner.read(reader)?;
+            skip_padding(reader).map(|()| value)
+        })
+    }
+}
+
+impl<T: ?Sized, P: Prefix, C: WriteField<T>> WriteField<T> for Inline<Pointer<P, C>> {
+    const FACTS: Facts = <Pointer<P, C>>::FACTS;
+
+    #[inline(always)]
+    fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        if !self.0 {
+            return self.1.write(value, writer);
+        }
+        let (len, fill) = (self.1.own_len(writer.here())?.amount(), Some(self.1.placement.fill));
+        Len { len, fill, inner: Lent(&mut self.1.inner) }.write(value, writer)
     }
 }

@@ -181,3 +181,30 @@ impl<T, C: WriteField<T>> WriteField<Option<T>> for IfAnyLeft<C> {
         Ok(())
     }
 }
+
+/// What an `Option` holds, whatever it is called.
+#[diagnostic::on_unimplemented(message = "`none` is for an `Option`, which `{Self}` is not")]
+pub trait Optional {
+    type Contents;
+}
+
+impl<T> Optional for Option<T> {
+    type Contents = T;
+}
+
+/// `none = ...`, as a conversion for the reader.
+#[inline(always)]
+pub fn unless_equal<T: PartialEq>(none: T) -> impl FnMut(T) -> Option<Option<T>> {
+    move |wire| Some((wire != none).then_some(wire))
+}
+
+/// The same for the writer.
+#[inline(always)]
+pub fn or_constant<T: PartialEq + Clone>(
+    none: T,
+) -> impl FnMut(&Option<T>) -> Result<T, &'static str> {
+    move |value| match value {
+        Some(value) if *value == none => Err("it would read back as `None`"),
+        _ => Ok(value.as_ref().unwrap_or(&none).clone()),
+    }
+}

@@ -10,6 +10,7 @@ use super::{ReadField, WriteField};
 use crate::facts::{Facts, Kind, Measure, Traits};
 use crate::formula::guard::fault;
 use crate::order::Order;
+use crate::read::Deferred;
 use crate::tagged::{DecodeVariant, EncodeVariant, TagPlace, Tagged};
 use crate::{Decode, Encode, ErrorKind, Mode, Reader, Result, Sink, Writer};
 
@@ -35,6 +36,14 @@ macro_rules! plain {
             fn read_item(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
                 let $this = self;
                 T::read(reader, $context)
+            }
+
+            const DEFERS: bool = T::DEFERS;
+
+            #[inline(always)]
+            fn defer(&mut self, place: Deferred<'a>, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+                let $this = self;
+                T::defer(place, reader, $context)
             }
 
             #[inline(always)]
@@ -205,6 +214,13 @@ impl<'a, T: DecodeVariant<'a, C, Tag = Tag>, Tag: Copy, C> ReadField<'a, T> for 
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
         T::read_variant(reader, &mut self.1, Some(self.0))
+    }
+
+    const DEFERS: bool = T::DEFERS_VARIANT;
+
+    #[inline(always)]
+    fn defer(&mut self, place: Deferred<'a>, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+        T::defer_variant(place, reader, &self.1, self.0)
     }
 }
 

@@ -2,12 +2,15 @@
 
 #![allow(missing_docs, reason = "much of this is public only to derived code")]
 
+use super::extent::{BYTE, Extent, WriteExtent};
 use super::prefix::Prefix;
 use super::relation::Stated;
+use super::terminator::{HOLDS_TERMINATOR, Terminal, Terminator};
 use super::{ReadField, WriteField};
 use crate::facts::{Facts, Kind, Traits};
 use crate::formula::Amount;
-use crate::write::Region;
+use crate::read::{Deferred, saturated};
+use crate::write::{Region, Spelling};
 use crate::{Mode, Reader, Result, Sink, Writer};
 
 /// `len = ...`
@@ -30,6 +33,13 @@ impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for Len<Amount, C> {
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
         read_region(self.len.size(reader.offset())?, &mut self.inner, reader)
     }
+
+    const DEFERS: bool = C::DEFERS;
+
+    #[inline(always)]
+    fn defer(&mut self, place: Deferred<'a>, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+        self.inner.defer(place.with_len(saturated(self.len)), reader)
+    }
 }
 
 #[inline(always)]
@@ -38,6 +48,9 @@ fn read_region<'a, T, C: ReadField<'a, T>>(
     inner: &mut C,
     reader: &mut Reader<'a, impl Mode>,
 ) -> Result<T> {
+    if const { C::DEFERS } {
+        return inner.defer(reader.defer_region(len)?, reader);
+    }
     // Bytes that are copied can start inside a byte.
     if const { matches!(C::FACTS.kind, Kind::Bytes) } && !reader.at_boundary() {
         return reader.shifted_region(len, |reader| inner.read(reader));
@@ -68,6 +81,7 @@ impl<T: ?Sized, L: Stated<u64>, C: WriteField<T>> WriteField<T> for Len<L, C> {
             self.len.confirm(len, writer)?;
             return writer.unsealed(|writer| self.inner.write(value, writer));
         }
+        writer.restrict(Spelling::OfThisLength);
         let region = writer.open_region()?;
         self.inner.write(value, writer)?;
         if let Some(fill) = self.fill {
@@ -113,7 +127,7 @@ impl<T: ?Sized, P: Prefix, C: WriteField<T>> WriteField<T> for LenPrefix<P, C> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn read_len(prefix: &mut impl Prefix, reader: &mut Reader<'_, impl Mode>) -> Result<usize> {
     reader.part(
         "length",
@@ -208,4 +222,40 @@ pub fn skip_padding(reader: &mut Reader<'_, impl Mode>) -> Result<()> {
     reader.rest()?;
     reader.report_part("padding", mark);
     Ok(())
+}
+
+/// `terminator = ...` on a type that is no list: the bytes before that are its region.
+pub struct Delimited<K, C>(pub Terminator<K>, pub C);
+
+impl<'a, T, K: Terminal, C: ReadField<'a, T>> ReadField<'a, T> for Delimited<K, C> {
+    const FACTS: Facts = enclosed(C::FACTS).with(Traits::REACHES);
+
+    #[inline]
+    fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+        let len = Extent::<u8>::read_bytes(&mut self.0, &mut reader.clone())?.len();
+        let value = reader.region(len, |reader| self.1.read(reader))?;
+        Extent::<u8>::close_bytes(&mut self.0, reader).map(|()| value)
+    }
+}
+
+impl<T, K: Terminal, C: WriteField<T>> WriteField<T> for Delimited<K, C> {
+    const FACTS: Facts = enclosed(C::FACTS).with(Traits::REACHES);
+
+    fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
+        WriteExtent::<u8>::begin(&mut self.0, 0, writer)?;
+        let (region, start) = (writer.open_region()?, writer.mark());
+        self.1.write(value, writer)?;
+        writer.close_region(&region)?;
+        let end = writer.mark();
+        if writer.has_links_between(start, end) {
+            writer.go_blind();
+        }
+        let (order, offset, backward) = (writer.order(), writer.here(), writer.is_backward());
+        let bytes = writer.front_between(start, end).unwrap_or_default();
+        if self.0.ends_early(bytes, order, backward, offset)? {
+            writer.object(writer.ambiguous(HOLDS_TERMINATOR))?;
+        }
+        writer.leave_region(region)?;
+        WriteExtent::<u8>::end(&mut self.0, BYTE, writer)
+    }
 }

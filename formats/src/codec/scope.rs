@@ -5,6 +5,7 @@
 use super::{ReadField, WriteField};
 use crate::facts::{Facts, Traits};
 use crate::order::Order;
+use crate::read::Deferred;
 use crate::write::Guessable;
 use crate::{Mode, Reader, Result, Sink, Writer};
 
@@ -62,12 +63,19 @@ impl<T: ?Sized, C: WriteField<T>> WriteField<T> for Ordered<C> {
 }
 
 macro_rules! scopes {
-    ($($(#[$doc:meta])* $codec:ident => $method:ident, $traits:ident;)*) => {$(
+    ($($(#[$doc:meta])* $codec:ident => $method:ident, $traits:ident, $defers:literal;)*) => {$(
         $(#[$doc])*
         pub struct $codec<C>(pub C);
 
         impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for $codec<C> {
             const FACTS: Facts = C::FACTS.then(Facts::NOTHING).checked().with(Traits::$traits);
+
+            const DEFERS: bool = $defers && C::DEFERS;
+
+            #[inline(always)]
+            fn defer(&mut self, place: Deferred<'a>, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+                self.0.defer(place.as_origin(), reader)
+            }
 
             #[inline(always)]
             fn read_padded(&mut self, fill: u8, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
@@ -97,11 +105,11 @@ macro_rules! scopes {
 }
 scopes! {
     /// `backward`
-    FromEnd => backward, TURNS;
+    FromEnd => backward, TURNS, false;
     /// `forward`
-    FromStart => forward, TURNS;
+    FromStart => forward, TURNS, false;
     /// `origin`
-    Origin => with_origin, NONE;
+    Origin => with_origin, NONE, true;
 }
 
 /// `peek`: the bytes belong to the fields that follow, which also write them.

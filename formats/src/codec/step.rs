@@ -126,7 +126,9 @@ impl<'a> ReadField<'a, ()> for Pad {
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<()> {
         let mark = reader.mark();
         if !reader.has_operands() {
-            reader.skip_bits(self.bits.size(mark.offset())?)?;
+            if let Err(error) = reader.skip_bits(self.bits.size(mark.offset())?) {
+                reader.all_there_is(error)?;
+            }
             reader.report_part("padding", mark);
         }
         Ok(())
@@ -141,7 +143,7 @@ impl WriteField<()> for Pad {
         let Some(bits) = self.bits.get::<usize>() else {
             return writer.refuse(self.bits.impossible(writer.here()));
         };
-        writer.fill(self.fill, bits / 8)?;
+        writer.padding(self.fill, bits / 8)?;
         match bits % 8 {
             0 => Ok(()),
             odd => writer.wide_bits(self.fill.into(), odd as u32),
@@ -162,7 +164,9 @@ impl<'a> ReadField<'a, ()> for Align {
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<()> {
         let mark = reader.mark();
         if !reader.has_operands() {
-            reader.align(self.bytes.size(mark.offset())?)?;
+            if let Err(error) = reader.align(self.bytes.size(mark.offset())?) {
+                reader.all_there_is(error)?;
+            }
             reader.report_part("padding", mark);
         }
         Ok(())
@@ -211,7 +215,7 @@ impl Gap {
 impl<'a, T: From<&'a [u8]>> ReadField<'a, T> for Gap {
     #[inline]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
-        let bytes = reader.bytes(self.len(reader.position()))?;
+        let bytes = reader.bytes_or_fewer(self.len(reader.position()))?;
         reader.report_bytes(bytes, Value::Bytes(bytes));
         Ok(bytes.into())
     }

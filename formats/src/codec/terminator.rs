@@ -11,6 +11,7 @@ use crate::formula::Amount;
 use crate::formula::guard::fault;
 use crate::integer::fits;
 use crate::order::Order;
+use crate::read::Given;
 use crate::write::{Abilities, Corrections, Working, WriteMark, or_bits};
 use crate::{BitOrder, Error, Mode, Reader, Result, Sink, Writer, misuse};
 
@@ -35,7 +36,18 @@ impl<K: Constant> Terminal for K {
 #[derive(Clone, Copy)]
 pub struct Numeral(pub i128);
 
+/// A terminator whose bytes are known.
+#[derive(Clone, Copy)]
 pub struct Spelling([u8; 16], usize);
+
+impl Terminal for Spelling {
+    type Bytes = Self;
+
+    #[inline(always)]
+    fn spell(self, _: Facts, _: Order) -> Result<Self, fn(u64) -> Error> {
+        Ok(self)
+    }
+}
 
 impl AsRef<[u8]> for Spelling {
     #[inline(always)]
@@ -89,11 +101,44 @@ impl<K: Terminal> Terminator<K> {
     fn is_full(&self, len: usize) -> bool {
         self.room.and_then(Amount::get) == Some(len)
     }
+
+    /// Whether a reader would find it before the end of `bytes`.
+    #[inline(always)]
+    pub(super) fn ends_early(
+        &self,
+        bytes: &[u8],
+        order: Order,
+        backward: bool,
+        offset: u64,
+    ) -> Result<bool> {
+        let terminator = self.bytes(BYTE, order, offset)?;
+        let terminator = terminator.as_ref();
+        // A terminator of several bytes could also start in the value and end in itself.
+        let straddles = (1..terminator.len()).any(|inside| {
+            let overlaps = terminator[inside..] == terminator[..terminator.len() - inside];
+            overlaps
+                && match backward {
+                    true => bytes.starts_with(&terminator[terminator.len() - inside..]),
+                    false => bytes.ends_with(&terminator[..inside]),
+                }
+        });
+        Ok(straddles && !self.is_full(bytes.len()) || find(bytes, terminator, false).is_some())
+    }
 }
 
-const HOLDS_TERMINATOR: &str = "the value holds its own terminator";
+pub(super) const HOLDS_TERMINATOR: &str = "the value holds its own terminator";
 
 impl<T, K: Terminal> Extent<T> for Terminator<K> {
+    const IS_GIVEN: bool = true;
+
+    #[inline(always)]
+    fn given(&mut self, item: Facts, reader: &mut Reader<'_, impl Mode>) -> Result<Given> {
+        let (bytes, mut spelling) = (self.bytes(item, reader.order(), reader.offset())?, [0; 16]);
+        let own = spelling.get_mut(..bytes.as_ref().len()).filter(|_| self.room.is_none());
+        own.ok_or_else(|| misuse::not_deferrable(reader.offset()))?.copy_from_slice(bytes.as_ref());
+        Ok(Given::Terminator(Spelling(spelling, bytes.as_ref().len())))
+    }
+
     #[inline(always)]
     fn ends(&mut self, item: Facts, reader: &mut Reader<'_, impl Mode>) -> Result<bool> {
         let (mark, terminator) =
@@ -170,18 +215,7 @@ impl<T, K: Terminal> WriteExtent<T> for Terminator<K> {
 
     #[inline(always)]
     fn check_bytes(&mut self, bytes: &[u8], writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        let terminator = self.bytes(BYTE, writer.order(), writer.here())?;
-        let terminator = terminator.as_ref();
-        // A terminator of several bytes could also start in the value and end in itself.
-        let straddles = (1..terminator.len()).any(|inside| {
-            let overlaps = terminator[inside..] == terminator[..terminator.len() - inside];
-            overlaps
-                && match writer.is_backward() {
-                    true => bytes.starts_with(&terminator[terminator.len() - inside..]),
-                    false => bytes.ends_with(&terminator[..inside]),
-                }
-        });
-        if straddles && !self.is_full(bytes.len()) || find(bytes, terminator, false).is_some() {
+        if self.ends_early(bytes, writer.order(), writer.is_backward(), writer.here())? {
             writer.object(writer.ambiguous(HOLDS_TERMINATOR))?;
         }
         Ok(())

@@ -181,6 +181,16 @@ impl Error {
         self.details.cause.as_ref()?.downcast_ref()
     }
 
+    /// A copy, with the cause as text.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn duplicate(&self) -> Self {
+        use alloc::string::ToString;
+
+        let Details { path, cause, .. } = &*self.details;
+        let (path, cause) = (path.clone(), cause.as_ref().map(|cause| cause.to_string().into()));
+        Self { details: Box::new(Details { path, cause, ..*self.details }) }
+    }
+
     fn describe(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         #[cfg(feature = "alloc")]
         if let Some(cause) = &self.details.cause {

@@ -6,10 +6,12 @@
 use core::marker::PhantomData;
 
 use super::Facts;
-use crate::codec::items::AllItems;
+use crate::codec::items::{AllItems, Items};
 use crate::codec::list::List;
 use crate::codec::offset::{Nullable, Pointer};
 use crate::codec::optional::{IfAnyLeft, When, WhenOr, is_same};
+use crate::codec::region::Delimited;
+use crate::codec::terminator::Terminator;
 use crate::codec::{ReadField, WriteField};
 use crate::formula::Number;
 use crate::integer::{Integer, Sealed};
@@ -132,6 +134,11 @@ impl<T: List> Of<T> {
         AllItems(fill, codec)
     }
 
+    #[inline(always)]
+    pub fn terminated<E, C>(self, extent: E, codec: C) -> Items<E, C> {
+        Items(extent, codec)
+    }
+
     /// The entries of a table, of which another expression has found the type.
     #[inline(always)]
     pub fn entries(self, table: &mut T, _: Of<T::Item>) -> &mut [T::Item] {
@@ -169,6 +176,11 @@ impl<T: Guessable> Of<T> {
     #[inline(always)]
     pub fn guessable(self) -> Option<fn(&mut T) -> &mut dyn Guessable> {
         Some(|value| value)
+    }
+
+    #[inline(always)]
+    pub fn given_tag(self, given: crate::read::Given) -> Option<T> {
+        crate::lazy::unpack(given)
     }
 
     /// Replaces `value` with a guess.
@@ -335,6 +347,11 @@ pub trait OfAny<T>: Sized {
     }
 
     #[inline(always)]
+    fn terminated<K, C>(self, extent: Terminator<K>, codec: C) -> Delimited<K, C> {
+        Delimited(extent, codec)
+    }
+
+    #[inline(always)]
     fn entries<E>(self, _: &mut T, _: Of<E>) -> &mut [E] {
         &mut []
     }
@@ -361,6 +378,11 @@ pub trait OfAny<T>: Sized {
 
     #[inline(always)]
     fn guessable(self) -> Option<fn(&mut T) -> &mut dyn Guessable> {
+        None
+    }
+
+    #[inline(always)]
+    fn given_tag(self, _: crate::read::Given) -> Option<T> {
         None
     }
 

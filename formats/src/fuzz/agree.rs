@@ -137,3 +137,9 @@ macro_rules! tuple {
     };
 }
 crate::for_each_tuple!(tuple);
+
+impl<'a, T: Agree + Decode<'a, C>, C: Clone> Agree for crate::Lazy<'a, T, C> {
+    fn agrees(&self, other: &Self, tolerance: Tolerance) -> bool {
+        self.is_like(other, |one, other| one.agrees(other, tolerance))
+    }
+}

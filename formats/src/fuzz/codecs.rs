@@ -3,12 +3,16 @@
 use alloc::vec::Vec;
 use core::fmt::Debug;
 
+use super::lists::GenerateList;
 use super::{Generate, GenerateField, Source};
+use crate::codec::chain::Chained;
 use crate::codec::convert::{Map, Outcome, Via};
-use crate::codec::offset::{At, Nullable, Pointer};
+use crate::codec::extent::CountPrefix;
+use crate::codec::offset::{At, Inline, Nullable, Pointer};
 use crate::codec::optional::{IfAnyLeft, Marker, When, WhenOr};
 use crate::codec::plain::{Guarded, Indexed, Plain, Present, Shared, Untagged};
-use crate::codec::region::{Len, LenPrefix, Padded};
+use crate::codec::reference::{Anchor, Repeat};
+use crate::codec::region::{Delimited, Len, LenPrefix, Padded};
 use crate::codec::scope::{FromEnd, FromStart, Ordered, Origin, Peek};
 use crate::codec::step::{After, Before};
 use crate::codec::{Base128, Bits, Bytes, Gap, Leb128, Spelled, Vbr, ZigZag};
@@ -64,6 +68,10 @@ codecs! {
     [T: Integer] Bits => T, |this, source| (this.0 <= 128).then(|| source.integer(this.0)), size |this| Size::Bits(this.0.into());
     [T: Integer] Bytes => T, |this, source| (this.0 <= 16).then(|| source.integer(this.0 * 8)), size |this| Size::Bits(u64::from(this.0) * 8);
     [T: Generate<'a>, C] ZigZag<C> => T, |_, source| source.any();
+    [T: Integer] Anchor => T, |_, source| Some(source.integer(8));
+    [T: Generate<'a>, W] Repeat<W> => T, |_, source| source.any();
+    [T, N, C: GenerateField<'a, T>] Chained<N, C> => Vec<T>,
+        |this, source| Vec::generate_list(&mut CountPrefix((), ""), &mut this.inner, source);
     [T: From<&'a [u8]>] Gap => T, |this, source| Some(source.bytes(this.0).into());
 
     [T: Generate<'a, C> + Tagged<Tag = Tag>, Tag: PartialEq, C] Untagged<Tag, C> => T,
@@ -139,4 +147,6 @@ transparent! {
     [] Peek<C> => 0;
     [S] Before<S, C> => 1;
     [S] After<S, C> => 1;
+    [] Inline<C> => 1;
+    [K] Delimited<K, C> => 1;
 }

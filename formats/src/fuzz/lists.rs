@@ -297,3 +297,15 @@ strings! {
     utf16, Utf16, u16 => String, Cow<'a, str>;
     latin1, Latin1, u8 => String, Cow<'a, str>;
 }
+
+impl<'a, L: GenerateList<'a, C>, Context, C> GenerateList<'a, C> for crate::Lazy<'a, L, Context> {
+    type Item = L::Item;
+
+    fn generate_list(
+        extent: &mut impl GenerateExtent<L::Item>,
+        codec: &mut C,
+        source: &mut Source<'a>,
+    ) -> Option<Self> {
+        L::generate_list(extent, codec, source).map(Self::from)
+    }
+}

@@ -4,6 +4,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt::Debug;
 
+use super::agree::Tolerance;
 use super::agree::pairwise;
 use super::{Generate, Source};
 use crate::codec::ReadField;
@@ -59,6 +60,43 @@ pub(super) fn check_dump<'a, T: Generate<'a, C> + PartialEq + Debug, C: Clone>(
     });
     let watched = inspector.watch(reader(bytes)).read_with::<T, C>(context.clone());
     assert_alike("in a dump", &watched, plain, bytes);
+}
+
+/// Whether `bytes` hold a lazy value that cannot be read.
+pub(super) fn hides_damage<'a, T: Generate<'a, C>, C: Clone>(bytes: &'a [u8], context: &C) -> bool {
+    let read = reader(bytes).listing_faults(|reader| reader.read_with::<T, C>(context.clone()));
+    !read.is_ok_and(|(_, faults)| faults.is_empty())
+}
+
+/// Writes the value of each of two inputs over each. Over its own, nothing may change.
+pub(super) fn check_over<'a, T: Generate<'a, C> + PartialEq + Debug, C: Clone>(
+    inputs: [&'a [u8]; 2],
+    source: &mut Source<'a>,
+    context: &C,
+) {
+    let read = |bytes| {
+        let mut reader = reader(bytes);
+        reader.read_with::<T, C>(context.clone()).and_then(|value| reader.finish().map(|()| value))
+    };
+    let plainly = |value: &T| value.encode_with(context.clone()).ok();
+    let values = inputs.map(|bytes| Some((bytes, read(bytes).ok()?)));
+    for (own, value) in values.iter().flatten() {
+        for (original, _) in values.iter().flatten() {
+            let Ok(written) = value.encode_over_with(reader(original), context.clone()) else {
+                continue;
+            };
+            assert!(own != original || written == *own, "{own:02x?} over itself is {written:02x?}");
+            let again = read(source.keep(written.clone()));
+            let is_right = again.as_ref().is_ok_and(|again| {
+                let agrees = T::agree(value, again, Tolerance { codecs: true });
+                agrees.unwrap_or_else(|| plainly(again) == plainly(value))
+            });
+            assert!(
+                is_right,
+                "{value:?} over {original:02x?} is {written:02x?}, which reads as {again:?}"
+            );
+        }
+    }
 }
 
 /// Whether `bytes` hold a number that would be written shorter.

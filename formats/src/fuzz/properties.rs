@@ -3,7 +3,9 @@
 use alloc::vec::Vec;
 use core::fmt::Debug;
 
-use super::paths::{check_dump, check_feed, check_seq, check_slices, has_overlong, reader};
+use super::paths::{
+    check_dump, check_feed, check_over, check_seq, check_slices, has_overlong, hides_damage, reader,
+};
 use super::{Arena, Generate, Source, Tolerance};
 use crate::codec::optional::is_same;
 use crate::write::Recomputed;
@@ -213,10 +215,15 @@ fn check_whole_and_damaged<'a, T: Generate<'a, C> + PartialEq + Debug, C: Clone>
 ) {
     let mut damaged = Vec::from(bytes);
     source.mutate(&mut damaged);
-    for bytes in [bytes, source.keep(damaged)] {
-        check_input::<T, C>(bytes, source, context);
+    let inputs = [bytes, source.keep(damaged)];
+    let mut are_written = true;
+    for bytes in inputs {
+        are_written &= check_input::<T, C>(bytes, source, context);
         check_feed::<T, C>(bytes, source, context);
         check_seq::<T, C>(bytes, source, context);
+    }
+    if are_written {
+        check_over::<T, C>(inputs, source, context);
     }
 }
 
@@ -245,25 +252,30 @@ fn check_output<'a, T: Generate<'a, C> + PartialEq + Debug, C: Clone>(
     check_slices(value, bytes, context);
 }
 
+/// Returns whether the bytes read as a value that could be written.
 fn check_input<'a, T: Generate<'a, C> + PartialEq + Debug, C: Clone>(
     bytes: &'a [u8],
     source: &mut Source<'a>,
     context: &C,
-) {
+) -> bool {
     let mut reader = reader(bytes);
     let read = reader.read_with::<T, C>(context.clone());
     check_dump(bytes, &read, context);
     let value = match read {
         Ok(value) => value,
         Err(error) => {
-            return assert!(
-                error.offset() <= bytes.len() as u64,
-                "`{error}` lies outside {bytes:02x?}"
-            );
+            assert!(error.offset() <= bytes.len() as u64, "`{error}` lies outside {bytes:02x?}");
+            return false;
         }
     };
+    if hides_damage::<T, C>(bytes, context) {
+        return false;
+    }
     match write(&value, source, context).map_err(|error| (error.kind(), error)) {
-        Ok(written) => check_output(&value, &written, source, context),
+        Ok(written) => {
+            check_output(&value, &written, source, context);
+            return true;
+        }
         Err((ErrorKind::BufferFull, _)) => {}
         // Targets that overlapped in the input may not fit their offsets, or each other, once each has its own place.
         Err((ErrorKind::OutOfRange | ErrorKind::Ambiguous, _)) if reader.has_followed_offset() => {}
@@ -274,4 +286,5 @@ fn check_input<'a, T: Generate<'a, C> + PartialEq + Debug, C: Clone>(
             panic!("{bytes:02x?} reads as {value:?}, which cannot be written: {error}")
         }
     }
+    false
 }

@@ -53,6 +53,7 @@ values! {
     [] CString, () => |source, _| source.any::<&CStr>().map(Self::from);
     [C, T: Generate<'a, C>] Option<T>, C => |source, context| IfAnyLeft(Shared(context)).generate(source);
     [C, T: Generate<'a, C>, const N: usize] [T; N], C => |source, context| Self::generate_list(&mut Count(N.amount()), &mut Shared(context), source);
+    [C: Clone, T: Generate<'a, C>] crate::Lazy<'a, T, C>, C => |source, context| source.nested(|source| T::generate(source, context)).map(Self::from);
     [C: Clone, T: Generate<'a, C> + Clone] Seq<'a, T, C>, C => |source, context| Self::generate_list(&mut ToEnd::default(), &mut Plain(context.clone()), source);
 }
 

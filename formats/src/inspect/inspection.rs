@@ -5,8 +5,8 @@ use core::fmt;
 use core::ops::ControlFlow;
 
 use super::field::Stored;
-use super::{Fault, Field, Inspector, Selection, Style, Value, Visitor};
-use crate::{Decode, Error, Reader};
+use super::{Fault, Field, Inspector, Selection, Style, Value, Visitor, Watched};
+use crate::{Decode, Error, Reader, Result};
 
 /// Reads a `T` that takes the whole of `bytes`, and keeps its fields up to the end or the damage.
 ///
@@ -41,18 +41,46 @@ pub fn inspect<'a, T: Decode<'a>>(bytes: &'a [u8]) -> Inspection {
 /// [`inspect`] with a context.
 pub fn inspect_with<'a, T: Decode<'a, C>, C>(bytes: &'a [u8], context: C) -> Inspection {
     let mut found = Found::default();
-    let error = Inspector::showing(Selection::all(), &mut found)
-        .read(Reader::new(bytes), |reader| {
-            reader.read_with::<T, C>(context).and_then(|_| reader.finish())
-        })
-        .err();
-    Inspection { found, error }
+    let inspector = Inspector::showing(Selection::all(), &mut found);
+    let read = inspector.read(Reader::new(bytes).lenient(), |reader| {
+        reader.read_with::<T, C>(context).and_then(|_| reader.finish())
+    });
+    let first_fault = inspector.take_first_fault();
+    drop(inspector);
+    Inspection { found, first_fault, error: read.err() }
+}
+
+impl<'a> Reader<'a> {
+    /// Runs `read` leniently, and lists the damage that it has gone past.
+    pub(crate) fn listing_faults<T>(
+        self,
+        read: impl FnOnce(&mut Watched<'a, '_>) -> Result<T>,
+    ) -> Result<(T, Vec<Fault>)> {
+        let mut faults = Faults(Vec::new());
+        let inspector = Inspector::showing(Selection::all().depth(0), &mut faults);
+        let value = read(&mut self.lenient().watched_by(&inspector))?;
+        drop(inspector);
+        Ok((value, faults.0))
+    }
+}
+
+struct Faults(Vec<Fault>);
+
+impl Visitor for Faults {
+    fn field(&mut self, _: &Field<'_>) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
+    fn fault(&mut self, fault: &Fault) {
+        self.0.push(fault.clone());
+    }
 }
 
 /// What [`inspect`] found. It prints as an annotated dump, followed by any faults and the error.
 #[derive(Debug)]
 pub struct Inspection {
     found: Found,
+    first_fault: Option<Error>,
     error: Option<Error>,
 }
 
@@ -94,9 +122,9 @@ impl Inspection {
         &self.found.faults
     }
 
-    /// Why reading stopped early, if it did.
+    /// The first damage, whether or not reading went on after it.
     pub fn error(&self) -> Option<&Error> {
-        self.error.as_ref()
+        self.first_fault.as_ref().or(self.error.as_ref())
     }
 
     fn all(&self) -> impl Iterator<Item = Field<'_>> {

@@ -94,6 +94,10 @@ impl<V: Visitor> Inspector<V> {
         self.0.borrow_mut().pause();
     }
 
+    pub(super) fn take_first_fault(&self) -> Option<Error> {
+        self.0.borrow_mut().first_fault.take()
+    }
+
     fn unless_muted(&self, update: impl FnOnce(&mut Tracker<V>)) {
         let tracker = &mut *self.0.borrow_mut();
         if tracker.muted == 0 {

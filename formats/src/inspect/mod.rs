@@ -30,7 +30,7 @@ mod value;
 #[cfg(feature = "alloc")]
 mod visitor;
 
-pub(crate) use observer::{Observer, Span};
+pub(crate) use observer::{Event, Observer, Span};
 pub use value::Value;
 #[cfg(feature = "alloc")]
 pub use {

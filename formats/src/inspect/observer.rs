@@ -28,6 +28,21 @@ pub trait Observer {
     fn release(&self, wanted: bool);
     /// Whether no more fields are wanted.
     fn has_stopped(&self) -> bool;
+    fn event(&self, _: Event) {}
+}
+
+/// What only a map of the input needs. Places are indices in the input.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "alloc"), allow(dead_code, reason = "only a map looks at the places"))]
+pub enum Event {
+    Region(usize),
+    Target(usize),
+    /// Of the last region or target.
+    End(usize),
+    Origin(usize),
+    OuterOrigin,
+    /// A number is in more groups than it needs.
+    Overlong,
 }
 
 /// Some bits of an input.

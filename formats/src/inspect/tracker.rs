@@ -18,6 +18,7 @@ const TAG: Option<&str> = Some("tag");
 pub(super) struct Tracker<V> {
     pub(super) part: Option<&'static str>,
     pub(super) muted: u32,
+    pub(super) first_fault: Option<Error>,
     outlet: Outlet<V>,
     selection: Selection,
     path: String,
@@ -60,6 +61,7 @@ impl<V: Visitor> Tracker<V> {
         Self {
             part: None,
             muted: 0,
+            first_fault: None,
             outlet: Outlet::new(visitor),
             path: String::new(),
             segments: Vec::new(),
@@ -235,6 +237,8 @@ impl<V: Visitor> Tracker<V> {
 
     pub(super) fn fault(&mut self, error: &Error, span: &Span<'_>) {
         self.flush();
+        let placed = || self.segments.iter().rev().copied().fold(error.duplicate(), Error::within);
+        self.first_fault.get_or_insert_with(placed);
         self.outlet.fault(Fault::new(error).inside(&self.path).among(span.base, span.input));
     }
 

@@ -23,6 +23,7 @@ mod bytes;
 pub mod derived;
 mod error;
 mod input;
+mod lazy;
 mod lists;
 mod manner;
 mod numbers;

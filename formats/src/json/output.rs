@@ -47,7 +47,11 @@ impl<'a, 'v, T: Json<'a>> View<'v, T> {
 
     fn start(&self) -> Writing {
         let (limit, allowance) = self.allowance;
-        Writing { progress: Progress::new(self.depth, limit, allowance), refused: Cell::new(false) }
+        Writing {
+            progress: Progress::new(self.depth, limit, allowance),
+            refused: Cell::new(false),
+            trail: Cell::default(),
+        }
     }
 
     pub(super) fn text(&self) -> Result<String, Error> {
@@ -74,6 +78,8 @@ impl<'a, T: Json<'a>> Serialize for View<'_, T> {
 pub(super) struct Writing {
     pub(super) progress: Progress,
     refused: Cell<bool>,
+    /// What has been spent on reading lazy values.
+    pub(super) trail: Cell<crate::read::Trail>,
 }
 
 impl Writing {

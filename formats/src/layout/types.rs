@@ -51,6 +51,7 @@ shapes! {
     [T: Describe + ?Sized] &T => T::SHAPE;
     [T: Describe] Option<T> => Shape::Optional(&T::SHAPE);
     [T: Describe] [T] => Shape::List(&T::SHAPE);
+    [T: Describe, C] crate::Lazy<'_, T, C> => T::SHAPE;
     [T: Describe, C] crate::Seq<'_, T, C> => <[T]>::SHAPE;
     [T: Describe, const N: usize] [T; N] => Shape::Array(N, &T::SHAPE);
 }

@@ -6,6 +6,8 @@ use crate::{Limits, Result};
 #[derive(Clone, Copy)]
 pub(super) struct Budget {
     limits: Limits,
+    /// Those of what is left to be read later, which hold even where this reading has none.
+    later: Limits,
     depth: u32,
     allocated: u64,
     expanded: u64,
@@ -15,10 +17,42 @@ pub(super) struct Budget {
     overlong: bool,
 }
 
+/// What has been spent by readers that follow one another from one value to the next.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Trail {
+    expanded: u64,
+    stack: usize,
+}
+
 impl Budget {
+    /// No limits on reading again what was within them, but these for what is read later.
+    #[inline(always)]
+    pub(super) fn again(later: Limits) -> Self {
+        Self { later, ..Self::new(Limits::NONE) }
+    }
+
+    /// The limits for what is left here to be read later, which is as deep as this.
+    #[inline(always)]
+    pub(super) fn later(&self) -> Limits {
+        Limits { depth: self.later.depth.saturating_sub(self.depth), ..self.later }
+    }
+
+    #[inline(always)]
+    pub(super) fn resume(&mut self, trail: Trail) {
+        (self.expanded, self.stack) = (trail.expanded, trail.stack);
+    }
+
     #[inline(always)]
     pub(super) fn new(limits: Limits) -> Self {
-        Self { limits, depth: 0, allocated: 0, expanded: 0, stack: 0, overlong: false }
+        Self {
+            limits,
+            later: limits,
+            depth: 0,
+            allocated: 0,
+            expanded: 0,
+            stack: 0,
+            overlong: false,
+        }
     }
 
     #[inline(always)]
@@ -28,6 +62,17 @@ impl Budget {
 }
 
 impl<M: Mode> Reader<'_, M> {
+    /// Runs `read` with a reader that goes on from `trail`, and adds what that has spent.
+    pub(crate) fn on_trail<T>(mut self, trail: &mut Trail, read: impl FnOnce(&mut Self) -> T) -> T {
+        if trail.stack == 0 {
+            trail.stack = (&raw const self).addr();
+        }
+        self.state.budget.resume(*trail);
+        let result = read(&mut self);
+        trail.expanded = self.state.budget.expanded;
+        result
+    }
+
     /// The limits in force.
     #[inline(always)]
     pub fn limits(&self) -> Limits {
@@ -36,7 +81,10 @@ impl<M: Mode> Reader<'_, M> {
 
     #[inline(always)]
     pub(crate) fn note_overlong(&mut self, overlong: impl FnOnce() -> bool) {
-        self.state.budget.overlong |= self.is_attentive() && overlong();
+        if self.is_attentive() && overlong() {
+            self.state.budget.overlong = true;
+            self.tell(|| crate::inspect::Event::Overlong);
+        }
     }
 
     #[cfg(feature = "alloc")]
@@ -48,7 +96,7 @@ impl<M: Mode> Reader<'_, M> {
     ///
     /// # Errors
     /// If the total passes [`Limits::allocation`].
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn allocate(&mut self, bytes: usize) -> Result<()> {
         let total = self.state.budget.allocated.saturating_add(bytes as u64);
         self.state.budget.allocated = total;
@@ -59,7 +107,7 @@ impl<M: Mode> Reader<'_, M> {
     ///
     /// # Errors
     /// If the total passes [`Limits::expansion`].
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn expand(&mut self, bytes: u64) -> Result<()> {
         let total = self.state.budget.expanded.saturating_add(bytes);
         self.state.budget.expanded = total;
@@ -72,16 +120,16 @@ impl<M: Mode> Reader<'_, M> {
     /// If that passes [`Limits::depth`], or `read` fails.
     #[inline(always)]
     pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let (Budget { limits, depth, stack, .. }, marker) = (self.state.budget, 0_u8);
+        let (Budget { limits, depth, stack: outer, .. }, marker) = (self.state.budget, 0_u8);
         let here = (&raw const marker).addr();
-        let stack = if depth == 0 { here } else { stack };
+        let stack = if outer == 0 { here } else { outer };
         let used = stack.abs_diff(here);
         if depth >= limits.depth || used > Limits::SAFE_STACK {
             Limits::check_level(limits.depth, depth, used, self.offset())?;
         }
         (self.state.budget.depth, self.state.budget.stack) = (depth.saturating_add(1), stack);
         let result = read(self);
-        self.state.budget.depth = depth;
+        (self.state.budget.depth, self.state.budget.stack) = (depth, outer);
         result
     }
 

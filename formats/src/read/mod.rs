@@ -2,13 +2,20 @@
 
 pub(crate) mod bits;
 mod budget;
+mod deferred;
+mod lenient;
 mod mode;
 mod observe;
 mod records;
 mod resume;
 mod run;
 mod scope;
+mod target;
+mod word;
 
+pub(crate) use budget::Trail;
+pub(crate) use deferred::saturated;
+pub use deferred::{Deferred, Given};
 pub use mode::{Backward, Forward, Mode, Operands};
 pub use observe::Mark;
 pub use records::Records;
@@ -57,6 +64,8 @@ struct State<'a> {
     base: u64,
     /// The place in `input` that offsets and alignment count from.
     origin: usize,
+    /// The end of the region that the origin lies in.
+    origin_end: usize,
     /// The furthest end of anything reached through an offset.
     reach: Option<usize>,
     budget: Budget,
@@ -70,6 +79,22 @@ struct State<'a> {
     input_edge: Edge,
     /// The current region holds the targets of its own offsets, so it may end with unread bytes.
     holds_targets: bool,
+    /// What the last `next` said.
+    next: Successor,
+    /// The input is a word with its bytes reversed, followed by those bytes as they were.
+    reversed: bool,
+    /// Some kinds of damage do not end the reading.
+    lenient: bool,
+}
+
+/// Where a chain goes on.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "a chain is read into a `Vec`"))]
+pub(crate) enum Successor {
+    Unstated,
+    None,
+    /// At this place in the input.
+    At(usize),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -103,6 +128,7 @@ impl<'a> Reader<'a> {
             input,
             base: 0,
             origin: 0,
+            origin_end: input.len(),
             reach: None,
             budget: Budget::new(Limits::DEFAULT),
             bit: 0,
@@ -111,6 +137,9 @@ impl<'a> Reader<'a> {
             edge: Edge::End,
             input_edge: Edge::End,
             holds_targets: false,
+            next: Successor::Unstated,
+            reversed: false,
+            lenient: false,
         };
         Self { state, mode: Forward(()) }
     }
@@ -186,7 +215,7 @@ impl<'a, M: Mode> Reader<'a, M> {
     ///
     /// # Errors
     /// If there are fewer, or the reader is inside a byte.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn bytes(&mut self, len: usize) -> Result<&'a [u8]> {
         self.require_boundary()?;
         let rest = self.state.rest;
@@ -211,7 +240,7 @@ impl<'a, M: Mode> Reader<'a, M> {
 
     /// The next `N` bytes as a `T`. An array inside a `Result` is unaligned, and the compiler would
     /// load it in pieces, so numbers are converted before they get there.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn converted<T, const N: usize>(
         &mut self,
         convert: impl FnOnce([u8; N]) -> T,
@@ -236,7 +265,7 @@ impl<'a, M: Mode> Reader<'a, M> {
     ///
     /// # Errors
     /// If more input may follow, or the reader is inside a byte.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn rest(&mut self) -> Result<&'a [u8]> {
         self.bytes(self.state.rest.len() + usize::from(self.state.edge == Edge::Open))
     }
@@ -255,7 +284,7 @@ impl<'a, M: Mode> Reader<'a, M> {
     ///
     /// # Errors
     /// If that depends on input that has not arrived.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn at_end(&self) -> Result<bool> {
         let empty = self.whole_bytes().is_empty();
         if empty && self.state.edge == Edge::Open {
@@ -433,7 +462,7 @@ impl<'a, M: Mode> Reader<'a, M> {
     }
 
     /// The error for the bytes that are left after `value`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn left_over<T>(&self, value: T) -> Error {
         #[cold]
         #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]

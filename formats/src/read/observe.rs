@@ -6,8 +6,8 @@ use super::mode::Tap;
 use super::{Forward, Mode, Reader};
 use crate::codec::ReadField;
 use crate::inspect::meaning::{Manner, Meaning};
-use crate::inspect::{Observer, Span};
-use crate::{Error, Result, Segment, Value};
+use crate::inspect::{Event, Observer, Span};
+use crate::{BitOrder, Error, Result, Segment, Value};
 
 /// Where a value starts, for [`Reader::report`].
 #[derive(Clone, Copy, Debug)]
@@ -222,6 +222,11 @@ impl<'a, M: Mode> Reader<'a, M> {
         Reader { state: self.state, mode: Forward(observer) }
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn tell(&self, event: impl FnOnce() -> Event) {
+        self.notify(|observer| observer.event(event()));
+    }
+
     #[inline(always)]
     fn notify(&self, tell: impl FnOnce(&dyn Observer)) {
         if let Some(observer) = self.mode.tap().observer() {
@@ -246,6 +251,16 @@ impl<'a, M: Mode> Reader<'a, M> {
 
     fn span_of(&self, bits: Range<u64>) -> Span<'a> {
         let (input, base) = (self.state.input, self.state.base);
-        Span { bits, input, base, bit_order: self.state.partial_order }
+        let bit_order = self.state.partial_order;
+        if !self.state.reversed {
+            return Span { bits, input, base, bit_order };
+        }
+        // The same bits of the word as it is stored run the other way.
+        let (input, sum) = (&input[input.len() / 2..], 8 * (2 * base + input.len() as u64 / 2));
+        let bit_order = match self.state.order.bit {
+            Some(BitOrder::LsbFirst) => BitOrder::MsbFirst,
+            _ => BitOrder::LsbFirst,
+        };
+        Span { bits: sum - bits.end..sum - bits.start, input, base, bit_order }
     }
 }

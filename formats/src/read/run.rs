@@ -199,6 +199,7 @@ impl<'a, M: Mode> Reader<'a, M> {
     }
 
     /// Fills `out` with the next bytes, which need not start at a byte boundary.
+    #[inline(always)]
     pub(crate) fn copy_to(&mut self, out: &mut [u8]) -> Result<()> {
         if self.at_boundary() {
             return self.bytes(out.len()).map(|bytes| out.copy_from_slice(bytes));

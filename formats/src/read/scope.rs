@@ -2,10 +2,10 @@
 
 use core::mem::replace;
 
-use super::budget::BYTES_PER_STEP;
-use super::{Backward, Edge, Forward, Mode, Reader, State};
+use super::{Backward, Budget, Edge, Forward, Mode, Reader, State};
+use crate::inspect::Event;
 use crate::order::Order;
-use crate::{BitOrder, Error, Limits, Result};
+use crate::{BitOrder, Limits, Result};
 
 impl<'a, M: Mode> Reader<'a, M> {
     /// Runs `read` on the next `len` bytes, which go forward even in a backward reader.
@@ -18,11 +18,15 @@ impl<'a, M: Mode> Reader<'a, M> {
         len: usize,
         read: impl FnOnce(&mut Reader<'a, Forward<M::Tap>>) -> Result<T>,
     ) -> Result<T> {
-        let region = self.bytes(len)?;
+        let region = self.bytes_or_fewer(len)?;
         let State { rest, edge, holds_targets, order, origin, .. } = self.state;
-        (self.state.rest, self.state.edge, self.state.holds_targets) =
-            (region, Edge::Region, false);
-        let result = match self.going_forward(read) {
+        // A region that is cut is where the input ends.
+        let inner = if self.state.lenient && region.len() < len { Edge::End } else { Edge::Region };
+        (self.state.rest, self.state.edge, self.state.holds_targets) = (region, inner, false);
+        self.tell(|| Event::Region(self.index_of(region)));
+        let result = self.going_forward(read);
+        self.tell(|| Event::End(self.index_of(region) + region.len()));
+        let result = match result {
             Ok(value) if !self.state.holds_targets && !self.whole_bytes().is_empty() => {
                 Err(self.left_over(value))
             }
@@ -95,42 +99,6 @@ impl<'a, M: Mode> Reader<'a, M> {
         Ok(value)
     }
 
-    /// Runs `read` at `position` bytes from the `origin`, and stays where it is.
-    ///
-    /// # Errors
-    /// If that is outside the input, a limit is passed, or `read` fails.
-    #[inline(always)]
-    pub fn at<T>(
-        &mut self,
-        position: usize,
-        read: impl FnOnce(&mut Reader<'a, Forward<M::Tap>>) -> Result<T>,
-    ) -> Result<T> {
-        #[cold]
-        #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
-        fn past_the_end(edge: Edge, needed: usize, position: usize, offset: u64) -> Error {
-            let error = edge.short(needed, offset).with_found(position);
-            error.with_message("the offset points past the end of the input")
-        }
-        let State { input, input_edge: edge, origin, .. } = self.state;
-        let start = origin.saturating_add(position);
-        let Some(rest) = input.get(start..) else {
-            return Err(past_the_end(edge, start - input.len(), position, self.offset()));
-        };
-        let state = State { rest, edge, bit: 0, ..self.state };
-        let mut target = Reader { state, mode: Forward(self.mode.tap()) };
-        let value = target.nested(read)?;
-        let left = target.whole_bytes();
-        target.expand(BYTES_PER_STEP + (rest.len() - left.len()) as u64)?;
-        self.state.budget = target.state.budget;
-        self.state.reach = target.state.reach.max(Some(target.index_of(left)));
-        Ok(value)
-    }
-
-    #[cfg(feature = "alloc")]
-    pub(crate) fn has_followed_offset(&self) -> bool {
-        self.state.reach.is_some()
-    }
-
     /// The input from the origin to the end of the region, and the place in it.
     #[cfg(feature = "binrw")]
     pub(crate) fn since_origin(&self) -> Result<(&'a [u8], usize)> {
@@ -148,11 +116,26 @@ impl<'a, M: Mode> Reader<'a, M> {
     pub fn with_origin<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let start = self.index_of(self.state.rest);
         let origin = replace(&mut self.state.origin, start);
+        let end = replace(&mut self.state.origin_end, start + self.state.rest.len());
         let reach = self.state.reach.take();
-        let value = read(self)?;
+        self.tell(|| Event::Origin(start));
+        let value = read(self);
+        self.tell(|| Event::OuterOrigin);
+        let value = value?;
         self.state.holds_targets |= self.state.reach.is_some();
         (self.state.origin, self.state.reach) = (origin, reach.max(self.state.reach));
+        self.state.origin_end = end;
         Ok(value)
+    }
+
+    /// The two ends of all that the origin's offsets may lead to.
+    #[inline(always)]
+    pub(crate) fn origin_bounds(&self) -> Result<[Bounds; 2]> {
+        let State { origin, origin_end, input, input_edge, .. } = self.state;
+        if input_edge == Edge::Open && origin_end == input.len() && self.is_open() {
+            return Err(self.short(self.state.rest.len() + 1));
+        }
+        Ok([origin, origin_end].map(|front| Bounds { front, bit: 0, back: 0 }))
     }
 
     /// Overrides the orders that `order` states, and returns those to put back.
@@ -180,7 +163,7 @@ impl<'a, M: Mode> Reader<'a, M> {
     }
 
     /// Goes back to where `before` stands. The bytes since then will be read again, which counts.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn rewind(&mut self, before: &Self) -> Result<()> {
         let again = before.state.rest.len() - self.state.rest.len();
         self.state = State { budget: self.state.budget, ..before.state };
@@ -221,8 +204,22 @@ impl<'a, M: Mode> Reader<'a, M> {
     /// The current place, for a lazy list to come back to.
     #[inline(always)]
     pub(crate) fn bookmark(&self) -> Bookmark<'a> {
-        let State { input, rest, origin, bit, partial_order, order, edge, .. } = self.state;
-        Bookmark { input, rest, origin, bit, partial_order, order, in_region: edge == Edge::Region }
+        let State { input, base, rest, origin, origin_end, .. } = self.state;
+        let State { bit, partial_order, order, edge, lenient, budget, .. } = self.state;
+        let (in_region, limits) = (edge == Edge::Region, budget.later());
+        Bookmark {
+            input,
+            base,
+            rest,
+            origin,
+            origin_end,
+            limits,
+            bit,
+            partial_order,
+            order,
+            in_region,
+            lenient,
+        }
     }
 }
 
@@ -239,7 +236,11 @@ pub struct Bounds {
 pub(crate) struct Bookmark<'a> {
     input: &'a [u8],
     rest: &'a [u8],
+    base: u64,
     origin: usize,
+    origin_end: usize,
+    limits: Limits,
+    lenient: bool,
     bit: u8,
     partial_order: BitOrder,
     order: Order,
@@ -249,11 +250,22 @@ pub(crate) struct Bookmark<'a> {
 impl<'a> Bookmark<'a> {
     #[inline(always)]
     pub(crate) fn reader(self) -> Reader<'a> {
-        let Self { input, rest, origin, bit, partial_order, order, in_region } = self;
-        let edge = if in_region { Edge::Region } else { Edge::End };
-        // The first reading was within the limits.
-        let fresh = Reader::new(input).with_limits(Limits::NONE);
-        let state = State { rest, origin, bit, partial_order, order, edge, ..fresh.state };
+        let Self { rest, base, origin, origin_end, bit, partial_order, order, lenient, .. } = self;
+        let edge = if self.in_region { Edge::Region } else { Edge::End };
+        let (fresh, budget) = (Reader::new(self.input), Budget::again(self.limits));
+        let state = State {
+            rest,
+            base,
+            origin,
+            origin_end,
+            bit,
+            partial_order,
+            order,
+            edge,
+            lenient,
+            budget,
+            ..fresh.state
+        };
         Reader { state, ..fresh }
     }
 }

@@ -9,12 +9,14 @@ use std::hash::{BuildHasher, Hash};
 
 use crate::codec::extent::{Extent, ToEnd, WriteExtent};
 use crate::codec::items::{
-    ReadList, WriteList, fills, is_called, judges, read_items, take_plain, write_items,
+    ReadList, WriteList, fills, is_called, judges, read_given_list, read_items, take_plain,
+    write_items,
 };
 use crate::codec::plain::Shared;
 use crate::codec::terminator::trimmed;
 use crate::codec::{ReadField, WriteField};
 use crate::facts::{Facts, Measure};
+use crate::read::Given;
 use crate::{Decode, Encode, Error, Mode, Reader, Result, Sink, Value, Writer};
 
 impl<'a, T, C: ReadField<'a, T>> ReadList<'a, C> for Vec<T> {
@@ -61,7 +63,7 @@ pub(crate) fn read_vec<'a, T, C: ReadField<'a, T>>(
     if let Some((bytes, count)) = take_plain(count, extent, codec, reader)? {
         reader
             .allocate(count.saturating_mul(size_of::<T>()))
-            .map_err(|error| error.with_offset(start.offset()))?;
+            .map_err(|error| too_many_items(error).with_offset(start.offset()))?;
         return Ok(codec.load_all(bytes, count, reader.order()));
     }
     // Plain items get here only in unusual places, and bytes only inside a byte.
@@ -94,7 +96,7 @@ fn one_by_one<'a, T>(
                 // Growth is charged in full, so the limit bounds the memory held, not just used.
                 let more =
                     items.len().max(4).min(count.map_or(usize::MAX, |count| count - items.len()));
-                reader.allocate(more * size_of::<T>())?;
+                reader.allocate(more * size_of::<T>()).map_err(too_many_items)?;
                 items = grown(core::mem::take(&mut items), more);
             }
             items.push(item);
@@ -102,6 +104,14 @@ fn one_by_one<'a, T>(
         },
     )?;
     Ok(items)
+}
+
+#[cold]
+fn too_many_items(error: Error) -> Error {
+    error.with_message(
+        "the list needs more memory than the allocation limit: raise that, or read its items one at \
+         a time with `Seq` or `decode_each`",
+    )
 }
 
 /// By value, so that the vector's length and capacity can stay in registers.
@@ -115,7 +125,7 @@ fn grown<T>(mut items: Vec<T>, more: usize) -> Vec<T> {
 }
 
 /// How many of `count` items to make room for: no more than the bytes left or the limit can bear out.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn cautious<T>(count: usize, reader: &mut Reader<'_, impl Mode>) -> usize {
     const MOST_BYTES: usize = 16 << 20;
     let capacity = count.min(reader.available().len()).min(MOST_BYTES / size_of::<T>().max(1));
@@ -147,6 +157,11 @@ macro_rules! from_vec {
             $item: Decode<'a, C>,
         {
             const READS: Facts = Facts::list(<$item>::FROM_BYTE.is_some());
+
+            #[inline]
+            fn read_given(given: Given, reader: &mut Reader<'a, impl Mode>, context: &mut C) -> Result<Self> {
+                read_given_list(given, &mut Shared(context), reader)
+            }
 
             #[inline]
             fn read_before_fill(fill: u8, reader: &mut Reader<'a, impl Mode>, context: &mut C) -> Result<Self> {

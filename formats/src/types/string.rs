@@ -5,16 +5,22 @@ use alloc::{borrow::Cow, ffi::CString, string::String};
 use core::ffi::CStr;
 
 use crate::codec::extent::ToEnd;
-use crate::codec::items::{ReadList, WriteList};
+use crate::codec::items::{ReadList, WriteList, read_given_list};
 use crate::codec::plain::{Plain, Shared};
 use crate::codec::terminator::{missing_terminator, search, trimmed};
 use crate::facts::{Facts, Measure};
+use crate::read::Given;
 use crate::{Decode, Encode, Mode, Reader, Result, Sink, Value, Writer};
 
 macro_rules! to_the_end {
     ($($string:ty),*) => {$(
         impl<'a> Decode<'a> for $string {
             const READS: Facts = Facts::BYTES;
+
+            #[inline]
+            fn read_given(given: Given, reader: &mut Reader<'a, impl Mode>, (): &mut ()) -> Result<Self> {
+                read_given_list(given, &mut Plain(()), reader)
+            }
 
             #[inline(always)]
             fn read_before_fill(fill: u8, reader: &mut Reader<'a, impl Mode>, (): &mut ()) -> Result<Self> {

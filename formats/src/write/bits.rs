@@ -35,10 +35,10 @@ impl<S: Sink> Writer<'_, S> {
             return Err(misuse::not_backward(self.here()));
         }
         self.flush_partial()?;
-        if bytes <= 1 || self.leave_gap(bytes, fill)? {
+        if bytes <= 1 || self.is_sketching() || self.leave_gap(bytes, fill)? {
             return Ok(());
         }
-        self.fill(fill, gap(self.position(), bytes))
+        self.padding(fill, gap(self.position(), bytes))
     }
 
     /// Writes the low `width` bits of `value`, of which there are at most 128.

@@ -273,4 +273,11 @@ impl<S: Sink> Writer<'_, S> {
         let why = "an expression uses a stored field that is out of date: update it";
         self.object(self.error(ErrorKind::Mismatch).with_message(why))
     }
+
+    /// Tells whoever listens if a `stored` number is `written` as another.
+    pub(crate) fn note_moved<T: crate::Integer>(&mut self, written: T, stored: &T) {
+        if self.is_heard() && written.raw() != stored.raw() {
+            self.note_number((&raw const *stored).addr(), written.raw());
+        }
+    }
 }

@@ -2,19 +2,33 @@
 
 mod bits;
 mod calm;
+#[cfg(feature = "alloc")]
+mod chain;
 mod correction;
 mod foresight;
+mod guided;
 #[cfg(feature = "alloc")]
 mod link;
+#[cfg(not(feature = "alloc"))]
+mod no_alloc;
+#[cfg(feature = "alloc")]
+mod over;
 mod pass;
 mod place;
 mod plan;
+#[cfg(feature = "alloc")]
+mod reference;
+#[cfg(feature = "alloc")]
+mod repeat;
 mod run;
 mod scope;
 mod sink;
 mod slot;
 mod tail;
 mod target;
+#[cfg(feature = "alloc")]
+mod whole;
+mod word;
 mod working;
 
 pub(crate) use bits::or_bits;
@@ -23,12 +37,16 @@ pub(crate) use correction::Listening;
 #[cfg(feature = "alloc")]
 pub use correction::Recomputed;
 pub use correction::{Amend, Amender, Corrections, Heard};
+pub(crate) use guided::{Part, Spelling};
+#[cfg(feature = "alloc")]
+pub(crate) use over::write_over;
 pub use pass::Guessable;
 pub(crate) use pass::too_many;
 pub use place::{Spot, WriteMark};
 pub(crate) use scope::Region;
+pub(crate) use sink::Counter;
 pub use sink::Sink;
-pub(crate) use sink::{Counter, Slice};
+pub use sink::Slice;
 pub use slot::{Room, Slot};
 pub use target::{Placement, Target, Ticket};
 pub use working::{Abilities, Working};
@@ -41,6 +59,7 @@ use plan::Plan;
 use crate::codec::WriteField;
 use crate::constant::Constant;
 use crate::order::Order;
+use crate::read::Trail;
 use crate::stack::Full;
 use crate::{BitOrder, ByteOrder, Encode, Error, ErrorKind, Result, Segment, misuse};
 
@@ -202,6 +221,10 @@ impl<S: Sink> Writer<'_, S> {
         segment: impl Into<Segment>,
         write: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
+        if const { S::IS_GUIDED } {
+            let segment = segment.into();
+            return self.guided(segment.into(), write).map_err(|error| error.within(segment));
+        }
         match write(self) {
             Ok(()) => Ok(()),
             Err(error) => Err(error.within(segment)),
@@ -274,6 +297,11 @@ impl<S: Sink> Writer<'_, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn unnamed<T: ?Sized>(&mut self, mut codec: impl WriteField<T>, value: &T) -> Result<()> {
         codec.write(value, self)
+    }
+
+    /// Runs `read`, which if it `reads` anything adds to what all such reading in this pass has spent.
+    pub(crate) fn on_trail<T>(&mut self, reads: bool, read: impl FnOnce(&mut Trail) -> T) -> T {
+        if reads { read(&mut self.plan.notes().trail) } else { read(&mut Trail::default()) }
     }
 
     #[inline(always)]

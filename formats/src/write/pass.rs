@@ -84,6 +84,14 @@ impl Passes {
         self.wrong += 1;
     }
 
+    /// Makes a first pass like a later one, in which all places are forecast.
+    #[cfg(feature = "alloc")]
+    pub(super) fn skip_first(&mut self) {
+        if self.is_first() {
+            self.stage = Stage::Again;
+        }
+    }
+
     /// Makes the first pass one that only finds out where things go.
     pub(super) fn go_blind(&mut self) {
         self.blind |= self.is_first();
@@ -194,14 +202,22 @@ impl<S: Sink> Writer<'_, S> {
     }
 
     #[inline(never)]
-    fn needs_another_pass(notes: &mut Notes, sink: &S, start: usize) -> Result<bool> {
+    pub(super) fn needs_another_pass(
+        notes: &mut Notes,
+        sink: &mut S,
+        start: usize,
+    ) -> Result<bool> {
+        #[cfg(feature = "alloc")]
+        if !notes.wholes.end_pass(sink.contents().map(|all| &all[start..])) {
+            notes.passes.count_wrong();
+        }
         if !notes.passes.advance()? {
             let fits = !sink.has_overflowed();
             return if fits { Ok(false) } else { Err(S::full((sink.filled() - start) as u64)) };
         }
         #[cfg(feature = "alloc")]
         notes.linker.next_pass();
-        notes.log = Default::default();
+        (notes.log, notes.trail) = Default::default();
         Ok(true)
     }
 

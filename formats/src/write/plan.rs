@@ -5,10 +5,12 @@ use alloc::boxed::Box;
 
 use super::correction::Log;
 use super::foresight::Foresights;
-#[cfg(feature = "alloc")]
-use super::link::Linker;
 use super::pass::Passes;
 use super::tail::Tail;
+#[cfg(feature = "alloc")]
+use super::{
+    chain::Successor, link::Linker, reference::References, repeat::Repeats, whole::Wholes,
+};
 use crate::stack::Full;
 
 pub(super) struct Plan<'p> {
@@ -30,6 +32,20 @@ pub(super) struct Notes {
     pub(super) log: Log,
     #[cfg(feature = "alloc")]
     pub(super) linker: Linker,
+    #[cfg(feature = "alloc")]
+    pub(super) references: References,
+    #[cfg(feature = "alloc")]
+    pub(super) repeats: Repeats,
+    #[cfg(feature = "alloc")]
+    pub(super) wholes: Wholes,
+    #[cfg(feature = "alloc")]
+    pub(super) successor: Option<Successor>,
+    /// Whether anything is to happen when an origin ends.
+    #[cfg(feature = "alloc")]
+    pub(super) awaits_origin: bool,
+    #[cfg(feature = "alloc")]
+    pub(super) guide: Option<Box<super::over::Guide>>,
+    pub(super) trail: crate::read::Trail,
     /// The most padding to write in one piece, if that is bounded.
     pub(super) most_fill: Option<usize>,
 }

@@ -14,7 +14,7 @@ use crate::{BitOrder, ByteOrder, Result};
 
 /// `N` bytes that start as zeros. Places in them are in bits. Inlined, this is a few registers.
 pub struct WriteRun<const N: usize> {
-    bytes: [u8; N],
+    pub(super) bytes: [u8; N],
     order: Order,
     offset: u64,
 }

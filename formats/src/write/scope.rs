@@ -4,8 +4,10 @@ use core::mem::replace;
 
 use super::foresight::Closing;
 use super::place::{Asked, Origin};
+#[cfg(feature = "alloc")]
+use super::plan::Notes;
 use super::plan::PlanMark;
-use super::{Sink, State, Writer};
+use super::{Part, Sink, State, Writer};
 use crate::Result;
 use crate::misuse::unlikely;
 use crate::order::Order;
@@ -136,6 +138,7 @@ impl<S: Sink> Writer<'_, S> {
                 self.state.origin.offset.wrapping_add(position).wrapping_sub(start as u64);
             (self.state.backward, self.state.unsure) = (false, self.state.unsure + 1);
         }
+        self.enter_part(Part::Region);
         Ok(Region { start, outer: Some(Outer { tail, mark, sealed_at, elastic, carried }) })
     }
 
@@ -156,7 +159,7 @@ impl<S: Sink> Writer<'_, S> {
         if count <= self.state.slack && self.state.sealed_at == Some(self.total()) {
             self.state.sealed_at = None;
         }
-        self.fill(fill, count)
+        self.padding(fill, count)
     }
 
     /// Checks all that depends on where the region ends, and returns its length.
@@ -167,12 +170,18 @@ impl<S: Sink> Writer<'_, S> {
         let closing = if outer.carried.is_some() { Closing::Output } else { Closing::Region };
         self.check_seal()?;
         self.close(outer.tail, outer.mark, closing)?;
+        let unread_len = self.leave_part()?;
+        #[cfg(feature = "alloc")]
+        if self.plan.existing().is_some_and(|notes| notes.awaits_origin) {
+            let (State { origin, level, .. }, end) = (&self.state, self.here());
+            self.plan.notes().wholes.end_region(*origin, *level, region.start, end);
+        }
         (self.state.sealed_at, self.state.elastic) = (outer.sealed_at, outer.elastic);
         if let Some(carried) = &outer.carried {
             (self.state.backward, self.state.bias) = (true, carried.bias);
             (self.state.carried, self.state.unsure) = (carried.was_carried, self.state.unsure - 1);
         }
-        Ok(self.sink.filled() - region.start)
+        Ok(unread_len.unwrap_or(self.sink.filled() - region.start))
     }
 
     /// Moves a closed region to the tail, if that is where it belongs.
@@ -198,9 +207,34 @@ impl<S: Sink> Writer<'_, S> {
         self.state.origin = Origin { offset: self.here(), index, level, depth };
         (self.state.unsure, self.state.carried, self.state.elastic) = (0, false, false);
         write(self)?;
+        self.end_origin()?;
         (self.state.origin, self.state.unsure, self.state.carried) = (origin, unsure, carried);
         // Distances from the inner origin hold wherever that comes to lie.
         self.state.asked.set(Asked { position: asked.position, ..self.state.asked.get() });
+        Ok(())
+    }
+
+    /// The notes, for something that depends on all that shares its origin.
+    #[cfg(feature = "alloc")]
+    pub(super) fn await_origin(&mut self) -> &mut Notes {
+        self.bind_to_origin(self.state.origin.depth);
+        let notes = self.plan.notes();
+        notes.awaits_origin = true;
+        notes
+    }
+
+    #[inline(always)]
+    fn end_origin(&mut self) -> Result<()> {
+        #[cfg(feature = "alloc")]
+        if self.plan.existing().is_some_and(|notes| notes.awaits_origin) {
+            #[inline(never)]
+            fn end(notes: &mut Notes, depth: u32) -> Result<(), crate::stack::Full> {
+                notes.repeats.forget(depth);
+                notes.references.settle(depth, &mut notes.passes)
+            }
+            let settled = end(self.plan.notes(), self.state.origin.depth);
+            return self.room(settled);
+        }
         Ok(())
     }
 
@@ -263,6 +297,7 @@ impl<S: Sink> Writer<'_, S> {
     pub(super) fn finish(&mut self) -> Result<()> {
         self.place_targets(PlanMark::default(), 0)?;
         self.check_seal()?;
+        self.end_origin()?;
         self.close(0, PlanMark::default(), Closing::Output)
     }
 

@@ -12,6 +12,9 @@ use crate::{Error, ErrorKind};
 pub trait Sink: Sealed {}
 
 pub trait Sealed {
+    /// Whether the writer has a guide to an original.
+    const IS_GUIDED: bool = false;
+
     fn filled(&self) -> usize;
     fn append(&mut self, bytes: &[u8]) -> Result<(), Full>;
     fn repeat(&mut self, byte: u8, count: usize) -> Result<(), Full>;
@@ -132,7 +135,8 @@ fn make_room(bytes: &mut Vec<u8>, more: usize) -> Result<(), Full> {
     Ok(())
 }
 
-pub(crate) struct Slice<'s> {
+/// A caller's buffer.
+pub struct Slice<'s> {
     buffer: &'s mut [u8],
     filled: usize,
     tolerant: bool,

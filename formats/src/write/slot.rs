@@ -200,7 +200,10 @@ impl<S: Sink> Writer<'_, S> {
             sink.tolerate_overflow();
         }
         let mut aside = Writer { sink: &mut sink, plan: self.plan.lend(), state };
-        let mut written = codec.write(value, &mut aside);
+        let mut written = match const { S::IS_GUIDED } {
+            true => aside.guided_slot(name, codec, value),
+            false => codec.write(value, &mut aside),
+        };
         let bits = (aside.sink.filled() as u64 * 8 + u64::from(aside.state.bit)) - u64::from(bit);
         if written.is_ok() {
             written = aside.flush_partial();

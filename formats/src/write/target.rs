@@ -4,21 +4,18 @@
 
 #[cfg(feature = "alloc")]
 use {
-    super::{
-        State,
-        link::{Ending, Opened, Request},
-        plan::Plan,
-    },
-    crate::facts::Traits,
+    super::link::{Ending, Opened, Request},
+    super::over::Guided,
+    super::plan::{Plan, PlanMark},
+    super::{Part, Spot, State},
+    crate::Result,
+    crate::codec::WriteField,
+    crate::facts::{Facts, Traits},
+    crate::formula::term::Line,
     core::mem::ManuallyDrop,
 };
 
-use super::plan::PlanMark;
-use super::{Sink, Spot, Writer};
-use crate::Result;
-use crate::codec::WriteField;
-use crate::facts::Facts;
-use crate::formula::term::Line;
+use super::{Sink, Writer};
 
 /// How the target of an offset is to be placed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,6 +25,8 @@ pub struct Placement {
     pub fill: u8,
     /// It may share the bytes of an equal target.
     pub shared: bool,
+    /// It is one of a row whose lengths are the differences of their offsets.
+    pub packed: bool,
 }
 
 /// A target that has been written.
@@ -103,6 +102,9 @@ impl<S: Sink> Writer<'_, S> {
             first_pass: notes.passes.is_first(),
         };
         let opened = notes.linker.open(ticket, &request);
+        if const { S::IS_GUIDED } {
+            return self.guided_target(request, opened, codec, value);
+        }
         if const { !is_leaf(C::FACTS) } {
             return self.any_target(&request, opened, codec, value);
         }
@@ -220,6 +222,39 @@ impl<S: Sink> Writer<'_, S> {
         Ok(target)
     }
 
+    /// Writes a target where it is expected, which is at first where it was in the original.
+    fn guided_target<T: ?Sized>(
+        &mut self,
+        mut request: Request,
+        mut opened: Opened,
+        codec: &mut impl WriteField<T>,
+        value: &T,
+    ) -> Result<Target> {
+        // Only what moves is shared, so that is for later.
+        let is_shared = core::mem::take(&mut request.placement.shared);
+        let (state, tail) = (self.state_in(&request, &opened), self.state.tail);
+        let notes = self.plan.notes();
+        let (mark, mut bytes) = (notes.mark(), core::mem::take(notes.linker.heap(request.level)));
+        let mut aside = Writer { sink: &mut Guided(&mut bytes), plan: self.plan.lend(), state };
+        aside.enter_part(Part::Target);
+        let forecast = request.fixed.unwrap_or_else(|| aside.guide().forecast(opened.turn));
+        aside.state.bias = aside.state.bias.wrapping_add(forecast).wrapping_sub(opened.forecast);
+        opened.forecast = forecast;
+        codec.write(value, &mut aside)?;
+        let open_ended = aside.end_target(tail, mark)?;
+        let (home, end) = (aside.leave_guided_target(forecast)?, aside.here());
+        aside.state.asked = self.state.asked.clone();
+        self.state.learn(&aside.state);
+        self.doubt();
+        let notes = self.plan.notes();
+        *notes.linker.heap(request.level) = bytes;
+        let ending = Ending { mark, end, open_ended, knows_its_place: true };
+        let foresights = notes.foresights.since(mark.foresights);
+        let target = notes.linker.close(&request, opened, ending, foresights);
+        notes.linker.give_home(home, is_shared);
+        Ok(target)
+    }
+
     /// Returns whether the reader will go on from this target to the end of the input.
     #[inline(always)]
     fn end_target(&mut self, tail: usize, mark: PlanMark) -> Result<bool> {
@@ -285,38 +320,5 @@ impl<S: Sink> Writer<'_, S> {
             return Ok(());
         }
         self.apart(|writer| writer.place_pieces(mark, depth))
-    }
-}
-
-#[cfg(not(feature = "alloc"))]
-impl<S: Sink> Writer<'_, S> {
-    #[doc(hidden)]
-    pub fn tickets(&mut self, _: usize) -> Ticket {
-        Ticket::NONE
-    }
-
-    pub(crate) fn target<T: ?Sized>(
-        &mut self,
-        _: Placement,
-        _: Ticket,
-        _: Option<u64>,
-        _: &mut impl WriteField<T>,
-        _: &T,
-    ) -> Result<Target> {
-        Err(crate::misuse::error("writing offsets needs the `alloc` feature", self.here()))
-    }
-
-    pub(crate) fn link(&mut self, _: Spot, _: Facts, _: Line, _: bool, _: Target) -> bool {
-        false
-    }
-
-    #[inline(always)]
-    pub(super) fn leave_gap(&mut self, _: usize, _: u8) -> Result<bool> {
-        Ok(false)
-    }
-
-    #[inline(always)]
-    pub(super) fn place_targets(&mut self, _: PlanMark, _: u32) -> Result<()> {
-        self.flush_partial()
     }
 }

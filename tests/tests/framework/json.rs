@@ -159,7 +159,7 @@ fn whatever_is_read_has_a_form_and_deeper_text_is_refused() {
     let nested = |depth| [b"\x02\0\x01".repeat(depth), vec![0; depth + 1]].concat();
     let deepest =
         (1..).map(nested).take_while(|bytes| Shape::<u16>::decode(bytes).is_ok()).last().unwrap();
-    assert!(deepest.len() > 4 * 120);
+    assert!(deepest.len() > 4 * 120, "{}", deepest.len());
     json::assert_round_trip(&Shape::<u16>::decode(&deepest).unwrap(), &Arena::new(), ());
     let error = read::<Figure>(&r#"{"group":{"parts":["#.repeat(100_000)).unwrap_err();
     assert_eq!(error.limit(), Some(Limit::Depth));

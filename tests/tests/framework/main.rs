@@ -2,6 +2,7 @@
 
 mod adapters;
 mod bits;
+mod chains;
 mod design;
 mod differential;
 mod dumps;
@@ -10,15 +11,20 @@ mod expressions;
 mod json;
 mod json_computed;
 mod layouts;
+mod lazy;
+mod lenient;
 mod limits;
 mod names;
 mod offsets;
+mod over;
 mod owners;
+mod references;
 mod reflection;
 mod refusals;
 mod requests;
 mod streams;
 mod tables;
+mod words;
 
 use formats::{Error, ErrorKind};
 

@@ -28,7 +28,11 @@ struct Determined<'b> {
 pub fn leave_out(body: &Body, index: usize) -> TokenStream {
     let field = &body.fields[index];
     let (ty, probe) = (&field.ty, probe(&field.ty));
-    if field.codec().is_some_and(|codec| may_be_absent(&codec.layers) == Absence::Possible) {
+    // Whether a checksum is there is stored in it.
+    let is_optional_sum = field.checksum().is_some() && types::optional(ty).is_some();
+    if is_optional_sum
+        || field.codec().is_some_and(|codec| may_be_absent(&codec.layers) == Absence::Possible)
+    {
         return looked_into(body, index);
     }
     let present = field.codec().map(|codec| sure_to_be_there(&codec.layers)).unwrap_or_default();
@@ -148,7 +152,7 @@ fn determined<'b>(body: &'b Body, link: &'b Link) -> Option<Determined<'b>> {
         matches!(other.relation, Relation::Len { padded: true, .. })
             && other.place.as_use().overlaps(&place)
     };
-    if body.links.iter().any(keeps_room) || has_a_say(body, link) {
+    if body.links.iter().any(keeps_room) || body.may_be_pinned(link) || has_a_say(body, link) {
         return None;
     }
     let mut outer = codec.layers[..link.layer].to_vec();

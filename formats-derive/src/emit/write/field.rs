@@ -317,6 +317,7 @@ impl Writing<'_> {
                         let value = if way == Way::Now { Ok(value) } else { Err(spot) };
                         Piece::Number(Number {
                             label: field.label.clone(),
+                            is_ignored: self.body.is_ignored(index),
                             parts,
                             value,
                             start,
@@ -356,9 +357,11 @@ impl Writing<'_> {
     fn put(&self, index: usize, codec: &Codec, value: &TokenStream) -> TokenStream {
         let field = &self.body.fields[index];
         let (label, ty) = (&field.label, &field.ty);
+        let is_computed = !field.is_free() || self.body.is_linked(index);
+        let method = if is_computed { code!(computed_field) } else { code!(field) };
         let call = |codec| match label.is_empty() {
             true => code!(at field.span() => __writer.unnamed::<#ty>(#codec, &#value)?),
-            false => code!(at field.span() => __writer.field::<#ty>(#label, #codec, &#value)?),
+            false => code!(at field.span() => __writer.#method::<#ty>(#label, #codec, &#value)?),
         };
         let write =
             self.emitter(index, codec).used(index, call, Self::fault(label, TokenStream::new()));

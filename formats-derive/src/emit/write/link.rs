@@ -130,6 +130,9 @@ impl Writing<'_> {
     pub(super) fn first_guess(&self, link: &Link) -> Option<TokenStream> {
         let formula =
             link.formula().filter(|_| link.operands().into_iter().all(is_constant_path))?;
+        if self.body.may_be_pinned(link) {
+            return None;
+        }
         let is_there =
             !self.codec_at(link.site()).layers[..link.layer].iter().any(|layer| match layer {
                 Layer::UnlessNull { .. } => false,

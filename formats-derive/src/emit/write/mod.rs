@@ -20,7 +20,7 @@ use super::run;
 use super::scope::{Home, Scope, numbered};
 use crate::model::body::{Body, Frame};
 use crate::model::link::Site;
-use crate::model::run::{Part, bits, split};
+use crate::model::run::{Kind, Part, bits, split};
 use crate::model::schedule::{Schedule, Step, TagHolder};
 
 /// An expression that writes `body`, whose stored fields are in their variables. For a variant, the
@@ -74,6 +74,8 @@ enum Piece {
 /// A field that can be part of a run.
 struct Number {
     label: String,
+    /// Whether nothing looks at its value.
+    is_ignored: bool,
     parts: Vec<Part>,
     /// Its value, or else the variable that is to say where it was left blank.
     value: Result<TokenStream, Ident>,
@@ -221,6 +223,7 @@ fn assemble_row(row: &[Piece], phase: &mut u64) -> TokenStream {
 
 fn write_run(pieces: &[Piece], parts: &[&[Part]]) -> TokenStream {
     let (mut at, mut skipped, mut stores) = (0, code!(0), TokenStream::new());
+    let mut unread = Vec::new();
     for piece in pieces {
         let number = match piece {
             Piece::Number(number) => number,
@@ -239,7 +242,13 @@ fn write_run(pieces: &[Piece], parts: &[&[Part]]) -> TokenStream {
                 let #start = __writer.here() + (#at / 8).saturating_sub(__skipped as u64);
             }
         }));
+        let mut paddings = 0_usize;
         for part in &number.parts {
+            let (label, is_value, end) = (&number.label, part.is_value(), at + part.bits);
+            if matches!(part.kind, Kind::Padding) || is_value && number.is_ignored {
+                unread.push(code!(((#label, #is_value, #paddings), #at, #end)));
+                paddings += 1;
+            }
             stores.extend(match (&number.value, part.is_value()) {
                 (Err(blank), true) => {
                     let spot = spot(at);
@@ -258,9 +267,12 @@ fn write_run(pieces: &[Piece], parts: &[&[Part]]) -> TokenStream {
         let others = run::wants(parts[1..].iter().copied().flatten());
         wants = code!(if __place == __p::TagPlace::Here { #wants } else { #others });
     }
+    let unread =
+        (!unread.is_empty()).then(|| code!(__writer.keep_unread(&mut __run, &[#(#unread),*]);));
     code! {
         let (mut __run, __skipped): (_, usize) = (__writer.start_run::<#len>(#wants)?, #skipped);
         #stores
+        #unread
         __writer.write_run(__run, &[#(#lens),*], __skipped)?;
     }
 }

@@ -96,6 +96,7 @@ impl Writing<'_> {
                 let value = if way == Way::Now { Ok(value) } else { Err(spot) };
                 Piece::Number(Number {
                     label: String::new(),
+                    is_ignored: false,
                     parts,
                     value,
                     start,

@@ -4,6 +4,7 @@
 //! **piece**. Targets that will lie side by side make one piece.
 
 mod forecast;
+mod keep;
 mod place;
 mod share;
 
@@ -12,6 +13,7 @@ use core::ops::Range;
 
 use forecast::Forecasts;
 use share::Twins;
+pub(super) use share::hash;
 
 use super::foresight::{Foresight, Home};
 use super::place::Origin;
@@ -65,6 +67,8 @@ struct Piece {
     /// The next target can be added to it.
     extensible: bool,
     placed: Option<Placed>,
+    /// Where it was in the original, if there is one.
+    home: super::over::Home,
 }
 
 #[derive(Clone, Copy)]
@@ -110,7 +114,7 @@ pub(super) struct Request {
 
 /// A target that is being written.
 pub(super) struct Opened {
-    turn: usize,
+    pub(super) turn: usize,
     pub(super) start: usize,
     first_gap: usize,
     /// Whether it can become part of the last piece.
@@ -232,6 +236,7 @@ impl Linker {
             open_ended: ending.open_ended,
             extensible: first_pass && childless && !alone,
             placed: None,
+            home: super::over::Home::None,
         };
         let shareable = placement.shared && fixed.is_none() && !ending.knows_its_place;
         let twin =

@@ -16,6 +16,8 @@ use crate::write::foresight::Home;
 use crate::write::plan::PlanMark;
 use crate::write::{Sink, Writer, or_bits};
 
+pub(super) const OVERLAPS: &str = "a field at a fixed offset overlaps other bytes";
+
 impl<S: Sink> Writer<'_, S> {
     /// Appends the pieces since `mark` that have `depth` origins or more around them.
     #[inline(never)]
@@ -31,6 +33,24 @@ impl<S: Sink> Writer<'_, S> {
     }
 
     fn place(&mut self, linker: &mut Linker, due: &[usize], mark: PlanMark) -> Result<()> {
+        if const { S::IS_GUIDED } && !self.is_sketching() {
+            self.keep_places(linker, due)?;
+        } else {
+            self.place_anew(linker, due, mark)?;
+        }
+        for foresight in self.plan.notes().foresights.since(mark.foresights) {
+            if let Home::Piece(id) = foresight.home
+                && let piece @ Piece { placed: Some(placed), .. } = &linker.pieces[id]
+            {
+                let position = linker.position_in(piece, placed.position, foresight.index);
+                (foresight.home, foresight.index) =
+                    (Home::Sink, piece.origin.index + position as usize);
+            }
+        }
+        Ok(())
+    }
+
+    fn place_anew(&mut self, linker: &mut Linker, due: &[usize], mark: PlanMark) -> Result<()> {
         let laid_out = linker.lay_out(due, self.sink.filled() as u64);
         self.room(laid_out)?;
         if !linker.fill_links(mark.links, self.state.level, self.sink.contents()) {
@@ -45,15 +65,6 @@ impl<S: Sink> Writer<'_, S> {
             }
             self.append_piece(linker, piece, piece.origin.index + position as usize)?;
         }
-        for foresight in self.plan.notes().foresights.since(mark.foresights) {
-            if let Home::Piece(id) = foresight.home
-                && let piece @ Piece { placed: Some(placed), .. } = &linker.pieces[id]
-            {
-                let position = linker.position_in(piece, placed.position, foresight.index);
-                (foresight.home, foresight.index) =
-                    (Home::Sink, piece.origin.index + position as usize);
-            }
-        }
         Ok(())
     }
 
@@ -67,7 +78,7 @@ impl<S: Sink> Writer<'_, S> {
             !written[start..].starts_with(&heap.bytes[piece.bytes.start..next])
         };
         if over > 0 && self.sink.contents().is_some_and(differs) {
-            let error = self.ambiguous("a field at a fixed offset overlaps other bytes");
+            let error = self.ambiguous(OVERLAPS);
             self.object(error.with_offset(self.offset_of(start)))?;
         }
         for inner in &heap.gaps[piece.gaps.clone()] {

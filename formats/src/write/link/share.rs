@@ -163,7 +163,7 @@ impl Twins {
 }
 
 #[inline]
-fn hash(seed: u64, bytes: &[u8]) -> u64 {
+pub(in crate::write) fn hash(seed: u64, bytes: &[u8]) -> u64 {
     let (words, rest) = bytes.as_chunks();
     let hash = words
         .iter()
