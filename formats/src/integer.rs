@@ -1,16 +1,17 @@
 //! What the codecs for bit fields and variable-length integers need of a number.
 
-use crate::{Datum, Value};
+use crate::{Datum, Mark, Mode, Reader, Value};
 
 /// A primitive integer or `bool`: what can be a bit field or a variable-length integer.
 ///
-/// This trait is sealed. Other types get there with `via`.
+/// This trait is sealed. Other types get there with `via`, and those of bitflags with `flags!`.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an integer or `bool`",
     note = "convert with `via = u8`, or give an enum its own width: `#[format(tag_type = u8, bits = 2)]`"
 )]
 pub trait Integer: Copy + Sealed {}
 
+#[allow(missing_docs, reason = "public only to the macro `flags!`")]
 pub trait Sealed: Sized {
     const WIDTH: u32;
     const SIGNED: bool;
@@ -20,6 +21,12 @@ pub trait Sealed: Sized {
     /// The value that the low bits of `raw` spell.
     fn truncate(raw: u128) -> Self;
     fn value(self) -> Value<'static>;
+
+    /// Tells a dump of the value, which was read since `mark`.
+    #[inline(always)]
+    fn report(self, mark: Mark, reader: &mut Reader<'_, impl Mode>) {
+        reader.report(mark, self.value());
+    }
 
     /// The inverse of `raw`, if the value is in range.
     #[inline(always)]

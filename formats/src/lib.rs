@@ -41,6 +41,8 @@ pub mod codec;
 #[cfg(feature = "alloc")]
 pub mod fuzz;
 pub mod inspect;
+#[cfg(any(feature = "bitflags", feature = "bytes", feature = "heapless", feature = "serde"))]
+pub mod integrations;
 #[cfg(feature = "json")]
 pub mod json;
 pub mod layout;

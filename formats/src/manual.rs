@@ -8,6 +8,7 @@
 pub mod tutorial {}
 
 /// [fuzzing]: fuzzing
+/// [embedding]: embedding
 /// [json]: json#changing-the-form
 /// [offsets]: offsets
 #[doc = include_str!("../manual/attributes.md")]
@@ -23,6 +24,11 @@ pub mod offsets {}
 #[cfg(feature = "json")]
 #[doc = include_str!("../manual/json.md")]
 pub mod json {}
+
+/// [json]: json
+#[cfg(all(feature = "bitflags", feature = "heapless", feature = "serde", feature = "tokio-util"))]
+#[doc = include_str!("../manual/embedding.md")]
+pub mod embedding {}
 
 /// [generating]: attributes#generating
 #[doc = include_str!("../manual/fuzzing.md")]

@@ -14,6 +14,8 @@ use crate::{Result, misuse};
 /// # Ok::<(), formats::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "json", derive(crate::Json), format(crate = crate))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum ByteOrder {
     /// The most significant byte.
     Big,
@@ -38,6 +40,8 @@ impl ByteOrder {
 /// # Ok::<(), formats::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "json", derive(crate::Json), format(crate = crate))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum BitOrder {
     /// The most significant bit, as in network protocols.
     MsbFirst,

@@ -101,12 +101,11 @@ impl Feed {
         // Small enough that records are parsed while their bytes are still in the cache.
         const PIECE: usize = 128 << 10;
         self.progress.limits.check_allocation(self.pending().len() as u64, self.offset())?;
-        let unread = &mut self.progress.unread;
-        if unread.start > 0 {
-            self.buffer.copy_within(unread.clone(), 0);
-            self.progress.base += unread.start as u64;
-            *unread = 0..unread.len();
+        if self.progress.unread.start > 0 {
+            self.buffer.copy_within(self.progress.unread.clone(), 0);
+            self.progress.drop_read();
         }
+        let unread = &self.progress.unread;
         if self.buffer.len() < unread.end + PIECE / 2 {
             self.buffer.resize(unread.end + PIECE, 0);
         }
@@ -202,8 +201,14 @@ type Taken<T> = (T, usize, usize);
 
 impl Progress {
     #[inline(always)]
-    fn offset(&self) -> u64 {
+    pub(crate) fn offset(&self) -> u64 {
         self.base + self.unread.start as u64
+    }
+
+    /// Hears that the buffer now starts with the unread input.
+    #[inline]
+    pub(crate) fn drop_read(&mut self) {
+        (self.base, self.unread) = (self.offset(), 0..self.unread.len());
     }
 
     /// The next record in `buffer`, if it is whole.

@@ -7,7 +7,9 @@ use super::codec::{Codec, Extent, Layer, Leaf, Pinned, Placement};
 use super::field::{Derivation, Field};
 use super::formula::{Formula, Operation, Operator};
 use super::place::Place;
-use super::types::{ListType, bare, bare_expr, integer_literal, is_named};
+use super::types::{
+    ListType, bare, bare_expr, integer_literal, is_constant_path, is_named, is_unknown,
+};
 
 pub struct Link {
     /// The index of the field that is computed, or that holds the part that is.
@@ -39,6 +41,12 @@ pub enum Relation {
     /// The source has some bit of `mask`, or with `present` false none, exactly when the field is there.
     Mask {
         mask: Box<Expr>,
+        present: bool,
+    },
+    /// The source `contains` these named flags, or else `intersects` them, exactly when that is `present`.
+    Named {
+        flags: Box<Expr>,
+        contains: bool,
         present: bool,
     },
     /// The source is zero when the field is absent.
@@ -265,7 +273,11 @@ impl Linker<'_> {
             return self.condition(site, &Expr::Binary(turned), is_target);
         }
         match bare_expr(condition) {
+            Expr::MethodCall(test) => self.named_flags(site, test, true),
             Expr::Unary(not) if matches!(not.op, UnOp::Not(_)) => {
+                if let Expr::MethodCall(test) = bare_expr(&not.expr) {
+                    return self.named_flags(site, test, false);
+                }
                 self.claim_whole(site, Place::of(&not.expr), Relation::Flag { present: false });
             }
             Expr::Binary(test)
@@ -290,6 +302,25 @@ impl Linker<'_> {
                 }
             }
             flag => self.claim_whole(site, Place::of(flag), Relation::Flag { present: true }),
+        }
+    }
+
+    /// `flags.contains(A | B)`. Only the type knows whether it is flags, and if not it is left alone.
+    fn named_flags(&mut self, site: Setting, test: &syn::ExprMethodCall, present: bool) {
+        let contains = test.method == "contains";
+        let (Some(flags), 1) = (test.args.first(), test.args.len()) else { return };
+        let is_constant = Formula::new(flags.clone()).operands().into_iter().all(is_constant_path)
+            && integer_literal(flags).is_none();
+        let may_be_flags = |place: &Place| {
+            let field = self.source(site, place).map(|source| &self.fields[source]);
+            field.is_some_and(|field| is_unknown(&field.ty) && !field.is_peeked())
+        };
+        if (contains || test.method == "intersects") && is_constant {
+            let place = Place::of(&test.receiver)
+                .filter(|place| place.entry.is_none())
+                .filter(may_be_flags);
+            let relation = Relation::Named { flags: Box::new(flags.clone()), contains, present };
+            self.claim_bits(site, place, &flags.to_token_stream().to_string(), relation);
         }
     }
 

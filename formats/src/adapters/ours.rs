@@ -31,6 +31,7 @@ use crate::{ByteOrder, Decode, Encode, Error, Reader, Result, Writer};
 /// # }
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(transparent))]
 pub struct Ours<T>(pub T);
 
 impl<T> Deref for Ours<T> {

@@ -445,7 +445,7 @@ fn watches<T, E: WriteExtent<T>>(_: &E, item: Facts) -> bool {
     E::watches(item)
 }
 
-#[cfg(feature = "alloc")]
+#[cfg(any(feature = "alloc", feature = "heapless"))]
 #[inline(always)]
 pub(crate) fn judges<T, E: Extent<T>>(_: &E) -> bool {
     E::JUDGES

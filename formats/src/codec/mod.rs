@@ -36,10 +36,13 @@
 //! # Ok::<(), formats::Error>(())
 //! ```
 
+pub(crate) mod bcd;
 pub(crate) mod chain;
 pub(crate) mod checksum;
 pub(crate) mod convert;
+mod digits;
 pub(crate) mod extent;
+mod golomb;
 pub(crate) mod items;
 pub(crate) mod list;
 pub(crate) mod offset;
@@ -53,15 +56,20 @@ pub(crate) mod region;
 pub(crate) mod relation;
 pub(crate) mod scope;
 pub(crate) mod step;
+mod swapped;
 pub(crate) mod terminator;
-mod text;
+pub(crate) mod text;
 pub(crate) mod varint;
 pub(crate) mod width;
 
+pub use bcd::Bcd;
+pub use digits::{Decimal, Digits, Hexadecimal, Octal};
+pub use golomb::ExpGolomb;
 #[cfg(feature = "alloc")]
 pub use owned_text::{Latin1, Utf16};
 pub use reference::Repeat;
 pub use step::Gap;
+pub use swapped::SwappedWords;
 pub use varint::{Base128, Leb128, Spelled, Vbr, ZigZag};
 pub use width::{Bits, Bytes};
 

@@ -56,7 +56,7 @@ impl<'a> ReadList<'a, Plain<()>> for &'a str {
 
 #[cold]
 #[inline(never)]
-pub(super) fn not_utf8(bytes: &[u8], offset: u64) -> Error {
+pub(crate) fn not_utf8(bytes: &[u8], offset: u64) -> Error {
     Error::new(ErrorKind::Text, offset).with_expected("UTF-8").with_found(bytes)
 }
 

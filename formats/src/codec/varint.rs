@@ -81,6 +81,7 @@ pub struct ZigZag<C>(pub C);
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "json", derive(crate::Json), format(crate = crate))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Spelled<T> {
     /// The number.
     pub value: T,

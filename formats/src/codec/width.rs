@@ -236,12 +236,12 @@ fn gather(len: usize, reader: &mut Reader<'_, impl Mode>) -> Result<u128> {
 pub(crate) fn report_integer<T: Integer>(
     raw: u128,
     mark: Mark,
-    reader: &Reader<'_, impl Mode>,
+    reader: &mut Reader<'_, impl Mode>,
 ) -> Result<T> {
     let Some(value) = T::from_raw(raw) else {
         return Err(too_wide(raw, T::SIGNED, T::WIDTH, mark.offset()));
     };
-    reader.report(mark, value.value());
+    value.report(mark, reader);
     Ok(value)
 }
 

@@ -291,6 +291,12 @@ pub trait OfAny<T>: Sized {
     fn nullify(self, _: &mut T, _: bool) {}
 
     #[inline(always)]
+    fn set_flags<F>(self, _: &mut T, _: F, _: bool, _: bool) {}
+
+    #[inline(always)]
+    fn note_flags(self, _: &T, _: &T, _: &mut Writer<'_, impl Sink>) {}
+
+    #[inline(always)]
     fn note_at(self, _: &T, _: &T, _: *const T, writer: &mut Writer<'_, impl Sink>) {
         writer.note_recomputed();
     }

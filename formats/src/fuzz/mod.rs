@@ -4,7 +4,8 @@
 
 pub(crate) mod agree;
 mod codecs;
-mod lists;
+pub(crate) mod lists;
+mod numerals;
 mod paths;
 mod properties;
 mod source;

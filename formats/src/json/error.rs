@@ -70,7 +70,7 @@ impl<M: fmt::Display> fmt::Display for Placed<'_, M> {
 }
 
 /// Text from the input, made short and harmless for a message.
-pub(super) struct Quoted<'t>(pub(super) &'t str);
+pub(crate) struct Quoted<'t>(pub(crate) &'t str);
 
 impl fmt::Display for Quoted<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -55,7 +55,7 @@ fn write_array<T, S: Serializer>(
     })
 }
 
-fn write_slice<'a, T: Json<'a>, S: Serializer>(
+pub(crate) fn write_slice<'a, T: Json<'a>, S: Serializer>(
     items: &[T],
     out: Output<'_, S>,
 ) -> Result<S::Ok, S::Error> {

@@ -24,7 +24,7 @@ pub mod derived;
 mod error;
 mod input;
 mod lazy;
-mod lists;
+pub(crate) mod lists;
 mod manner;
 mod numbers;
 mod output;
@@ -38,6 +38,8 @@ pub use serde_core::{Deserializer, Serializer};
 
 pub use crate::fuzz::Arena;
 pub use error::Error;
+#[cfg(feature = "bitflags")]
+pub(crate) use error::Quoted;
 pub use input::{Input, Parser};
 pub use output::{Output, View};
 

@@ -12,7 +12,7 @@ use alloc::{boxed::Box, vec::Vec};
 use super::pass::too_many;
 use super::{Sink, Writer};
 use crate::codec::Spelled;
-use crate::integer::Sealed;
+use crate::integer::Integer;
 use crate::stack::Stack;
 use crate::{ErrorKind, Result};
 
@@ -82,21 +82,29 @@ pub trait Amend {
     }
 }
 
+pub fn amend_integer<T: Integer>(value: &mut T, stored: &T, corrections: Corrections<'_>) {
+    let address = (&raw const *stored).addr();
+    if let Ok(found) = corrections.0.binary_search_by_key(&address, |entry| entry.0) {
+        *value = T::truncate(corrections.0[found].1);
+    }
+}
+
+pub fn note_integer<T: Integer>(value: &T, stored: &T, log: &mut Log) {
+    if value.raw() != stored.raw() {
+        log.any = true;
+        log.overflowed |= log.entries.push(((&raw const *stored).addr(), value.raw())).is_err();
+    }
+}
+
 macro_rules! integers {
     ($($integer:ty)*) => {$(
         impl Amend for $integer {
             fn amend(&mut self, stored: &Self, corrections: Corrections<'_>) {
-                let address = (&raw const *stored).addr();
-                if let Ok(found) = corrections.0.binary_search_by_key(&address, |entry| entry.0) {
-                    *self = Sealed::truncate(corrections.0[found].1);
-                }
+                amend_integer(self, stored, corrections);
             }
 
             fn note(&self, stored: &Self, log: &mut Log) {
-                if self != stored {
-                    log.any = true;
-                    log.overflowed |= log.entries.push(((&raw const *stored).addr(), self.raw())).is_err();
-                }
+                note_integer(self, stored, log);
             }
         }
     )*};

@@ -37,6 +37,8 @@ pub(crate) use correction::Listening;
 #[cfg(feature = "alloc")]
 pub use correction::Recomputed;
 pub use correction::{Amend, Amender, Corrections, Heard};
+#[cfg(feature = "bitflags")]
+pub use correction::{Log, amend_integer, note_integer};
 pub(crate) use guided::{Part, Spelling};
 #[cfg(feature = "alloc")]
 pub(crate) use over::write_over;
@@ -45,6 +47,8 @@ pub(crate) use pass::too_many;
 pub use place::{Spot, WriteMark};
 pub(crate) use scope::Region;
 pub(crate) use sink::Counter;
+#[cfg(feature = "bytes")]
+pub(crate) use sink::Sealed as SinkParts;
 pub use sink::Sink;
 pub use sink::Slice;
 pub use slot::{Room, Slot};

@@ -111,6 +111,9 @@ impl Writing<'_> {
                 });
                 code!(let (__mask, __set) = (#mask, __result == #present); #change)
             }
+            Relation::Named { flags, contains, present } => self.change(link, |place| {
+                code!(__p::Of::value(&#place).set_flags(&mut #place, #flags, #contains, __result == #present);)
+            }),
             Relation::Null => {
                 // If the offset decides, it cannot start as zero for a target that is there.
                 let layer = &self.codec_at(link.site()).layers[link.layer];

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 
 use super::Writing;
 use crate::emit::scope::{Home, numbered};
-use crate::model::link::Link;
+use crate::model::link::{Link, Relation};
 use crate::model::place::Entry;
 
 impl Writing<'_> {
@@ -98,6 +98,9 @@ impl Writing<'_> {
             },
             None if link.formula().is_some() => {
                 code!(__p::Of::value(&#stored).note(&#written, &#stored, __writer);)
+            }
+            None if matches!(link.relation, Relation::Named { .. }) => {
+                code!(__p::Of::value(&#stored).note_flags(&#written, &#stored, __writer);)
             }
             // It may lie in a packed struct.
             None => {
