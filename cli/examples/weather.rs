@@ -14,13 +14,18 @@ struct Reading<'a> {
     station: &'a str,
     #[format(count_prefix = u8)]
     temperatures: Vec<i16>,
+    #[format(pointer = u8, terminator = 0)]
+    remark: &'a str,
 }
 
 #[derive(Decode, Encode, Describe, Json)]
 #[format(big, tag_type = [u8; 4], len_prefix = u16)]
 enum Entry<'a> {
     #[format(tag = b"BOOT")]
-    Restart { seconds: u32 },
+    Restart {
+        #[format(pad = 1)]
+        seconds: u32,
+    },
     #[format(tag = b"NOTE")]
     Note(#[format(rest)] &'a str),
 }

@@ -110,13 +110,14 @@ impl Tool {
 
     /// Does what the process's arguments say, reports any error, and gives the exit status.
     pub fn run(self) -> ExitCode {
-        report::conclude(self.dispatch(&self.command().get_matches()))
+        let mut root = self.command();
+        let matches = root.get_matches_mut();
+        report::conclude(self.dispatch(&root, &matches))
     }
 
-    fn dispatch(&self, matches: &ArgMatches) -> Result<()> {
+    fn dispatch(&self, root: &Command, matches: &ArgMatches) -> Result<()> {
         let limits = LimitArguments::from_arg_matches(matches)?.into();
-        let root = self.command();
-        let inputs = Inputs { root: &root, formats: &self.formats, limits };
+        let inputs = Inputs { root, formats: &self.formats, limits };
         let name = matches.subcommand_name().context("no command was given")?;
         let Some(own) = self.owner_of(name) else { return commands::run(matches, &inputs) };
         (own.run)(matches, &inputs)

@@ -8,8 +8,8 @@ use std::sync::LazyLock;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-const READING: &[u8] = b"WX\x03Ayr\x02\x00\x0c\xff\xfe";
-const LOG: &[u8] = b"BOOT\0\x04\0\0\0\x3cNOTE\0\x04gale";
+const READING: &[u8] = b"WX\x03Ayr\x02\x00\x0c\xff\xfe\x0e??dry\0";
+const LOG: &[u8] = b"BOOT\0\x05?\0\0\0\x3cNOTE\0\x04gale";
 
 static TOOL: LazyLock<PathBuf> = LazyLock::new(|| {
     let profile = std::env::current_exe().unwrap().ancestors().nth(2).unwrap().to_owned();
@@ -60,7 +60,7 @@ fn formats_are_recognised_even_when_damaged() {
     assert_eq!(folder.run("check reading log", 0), "reading: ok (reading)\nlog: ok (log)\n");
     folder.write("cut", &READING[..10]);
     folder.says("check cut", 1, "cut: temperatures[1]: the input ends early");
-    folder.write("cut", &LOG[..18]);
+    folder.write("cut", &LOG[..19]);
     folder.says("check cut", 1, "cut: [1].Note: the input ends early");
     folder.write("other", "plain words");
     folder.says("check other", 1, "no known format");
@@ -81,11 +81,14 @@ fn a_type_has_a_dump_a_page_and_a_layout() {
 fn a_borrowed_type_is_edited_as_json() {
     let folder = Folder::new();
     let mut document: Value = serde_json::from_str(&folder.run("decode reading", 0)).unwrap();
-    assert_eq!(document["content"], json!({"station": "Ayr", "temperatures": [12, -2]}));
+    assert_eq!(
+        document["content"],
+        json!({"station": "Ayr", "temperatures": [12, -2], "remark": "dry"})
+    );
     document["content"]["station"] = json!("Oban");
     folder.write("edit", document.to_string());
     folder.run("encode edit -o out", 0);
-    assert_eq!(folder.read("out"), b"WX\x04Oban\x02\x00\x0c\xff\xfe");
+    assert_eq!(folder.read("out"), b"WX\x04Oban\x02\x00\x0c\xff\xfe\x0ddry\0");
 
     document["content"]["temperatures"][1] = json!(40_000);
     folder.write("edit", document.to_string());
@@ -94,12 +97,33 @@ fn a_borrowed_type_is_edited_as_json() {
 }
 
 #[test]
-fn records_go_through_json_unchanged() {
+fn an_original_keeps_what_nothing_reads() {
     let folder = Folder::new();
-    folder.run("decode log -o edit", 0);
-    folder.run("encode edit -o out", 0);
-    assert_eq!(folder.read("out"), LOG);
+    for (name, bytes) in [("reading", READING), ("log", LOG)] {
+        folder.run(&format!("decode {name} -o edit"), 0);
+        folder.run("encode edit -o out", 0);
+        assert!(!folder.read("out").contains(&b'?'));
+        folder.run(&format!("encode edit --over {name} -o out"), 0);
+        assert_eq!(folder.read("out"), bytes);
+    }
     folder.says("check edit", 1, "a document from `weather decode`");
+    folder.says("encode edit --over log -o log", 2, "it is an input");
+    folder.says("encode edit --over reading -o out", 1, "error: reading: [0]");
+}
+
+#[test]
+fn a_record_keeps_its_bytes_when_it_is_edited_or_moved() {
+    let folder = Folder::new();
+    let document: Value = serde_json::from_str(&folder.run("decode log", 0)).unwrap();
+    let over = |records: Value| {
+        folder
+            .write("edit", json!({"format": "log", "version": 1, "content": records}).to_string());
+        folder.run("encode edit --over log -o out", 0);
+        folder.read("out")
+    };
+    let [restart, note] = [0, 1].map(|index| &document["content"][index]);
+    assert_eq!(over(json!([note, note, restart])), [&LOG[11..], &LOG[11..], &LOG[..11]].concat());
+    assert!(over(json!([{"restart": {"seconds": 1}}, note])).starts_with(b"BOOT\0\x05?\0\0\0\x01"));
 }
 
 #[test]

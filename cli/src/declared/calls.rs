@@ -2,6 +2,8 @@
 
 #![allow(missing_docs, reason = "public only to the macro")]
 
+use std::collections::HashMap;
+
 use anyhow::{Context, Result};
 use formats::inspect::{Inspector, Visitor, Watched};
 use formats::json::{Arena, Json, View};
@@ -30,6 +32,7 @@ pub struct Editing {
 /// All that a value may borrow from while it is encoded.
 pub struct Job<'a> {
     pub(super) document: &'a Input,
+    pub(super) original: Option<&'a Input>,
     pub(super) arena: &'a Arena,
 }
 
@@ -59,16 +62,24 @@ pub fn decode<'a, T: Decode<'a> + Json<'a>>(input: &'a Input, printer: Printer) 
 }
 
 pub fn decode_each<'a, T: Decode<'a> + Json<'a>>(input: &'a Input, printer: Printer) -> Result<()> {
-    let records = input.parse(|bytes, limits| {
+    print(&each_record(input, |record: T, _| Ok(record))?, input, printer)
+}
+
+/// What `keep` makes of each record of `input` and its bytes.
+fn each_record<'a, T: Decode<'a>, K>(
+    input: &'a Input,
+    keep: impl Fn(T, &'a [u8]) -> formats::Result<K>,
+) -> Result<Vec<K>> {
+    input.parse(|bytes, limits| {
         let mut records = Records::<T>::new(Reader::new(bytes).with_limits(limits), ());
-        let mut kept = Vec::new();
+        let (mut kept, mut start) = (Vec::new(), 0);
         while let Some(record) = records.next() {
-            kept.push(record?);
+            let end = records.offset() as usize;
+            kept.push(keep(record?, &bytes[std::mem::replace(&mut start, end)..end])?);
             limits.check_allocation(size_of_val(&kept[..]) as u64, records.offset())?;
         }
         Ok(kept)
-    })?;
-    print(&records, input, printer)
+    })
 }
 
 fn print<'a>(value: &impl Json<'a>, input: &Input, printer: Printer) -> Result<()> {
@@ -78,17 +89,45 @@ fn print<'a>(value: &impl Json<'a>, input: &Input, printer: Printer) -> Result<(
     printer.print(view, LEVELS).with_context(|| input.name().to_owned())
 }
 
-pub fn encode<'a, T: Encode + Json<'a>>(job: Job<'a>) -> Result<Vec<u8>> {
+pub fn encode<'a, T: Decode<'a> + Encode + Json<'a>>(job: Job<'a>) -> Result<Vec<u8>> {
     let value: T = document::declared_content(job.document, job.arena)?;
-    value.encode().with_context(|| job.document.name().to_owned())
+    let written = match job.original {
+        None => value.encode(),
+        Some(original) => {
+            // Its own damage is no fault of the document.
+            original.decode::<T>()?;
+            value.encode_over_with(Reader::new(original.bytes()).with_limits(original.limits()), ())
+        }
+    };
+    written.with_context(|| job.document.name().to_owned())
 }
 
-pub fn encode_each<'a, T: Encode + Json<'a>>(job: Job<'a>) -> Result<Vec<u8>> {
+pub fn encode_each<'a, T: Decode<'a> + Encode + Json<'a>>(job: Job<'a>) -> Result<Vec<u8>> {
     let records: Vec<T> = document::declared_content(job.document, job.arena)?;
+    // A record is known by how it would be written anew, so it keeps its bytes even if it has moved.
+    let originals = job.original.map_or(Ok(Vec::new()), |original| {
+        each_record(original, |record: T, bytes| Ok((record.encode()?, bytes)))
+    })?;
+    let by_content: HashMap<_, _> = originals.iter().map(|(anew, bytes)| (anew, *bytes)).collect();
+    let write = |index: usize, record: &T| {
+        let anew = record.encode()?;
+        let counterpart = originals.get(index).filter(|_| originals.len() == records.len());
+        match (counterpart, by_content.get(&anew)) {
+            (Some((same, bytes)), _) if *same == anew => Ok(bytes.to_vec()),
+            (_, Some(bytes)) => Ok(bytes.to_vec()),
+            (Some((_, bytes)), None) => {
+                record.encode_over_with(Reader::new(bytes).with_limits(job.document.limits()), ())
+            }
+            (None, None) => Ok(anew),
+        }
+    };
     let mut bytes = Vec::new();
     for (index, record) in records.iter().enumerate() {
-        let written = record.encode_into(&mut bytes).map_err(|error| error.within(index));
-        written.with_context(|| job.document.name().to_owned())?;
+        let written = write(index, record).map_err(|error: formats::Error| {
+            let offset = error.offset() + bytes.len() as u64;
+            error.within(index).with_offset(offset)
+        });
+        bytes.extend(written.with_context(|| job.document.name().to_owned())?);
     }
     Ok(bytes)
 }

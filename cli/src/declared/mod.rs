@@ -5,7 +5,7 @@ pub mod calls;
 mod recognition;
 
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use formats::Likelihood;
@@ -16,7 +16,7 @@ use formats::stream::Stream;
 
 use crate::document::Printer;
 use crate::format::Format;
-use crate::input::Input;
+use crate::input::{self, Input};
 use crate::output;
 use crate::report::{Faults, Usage};
 use calls::{Editing, Reading};
@@ -106,9 +106,17 @@ impl Declared {
     }
 }
 
+/// The flag of `encode` that all declared formats share.
+#[derive(clap::Args)]
+pub struct Over {
+    /// Keep all of this file that the edit does not touch: unread bytes, and each part in its place
+    #[arg(long, value_name = "ORIGINAL")]
+    over: Option<PathBuf>,
+}
+
 impl Format for Declared {
     type Options = ();
-    type EncodeOptions = ();
+    type EncodeOptions = Over;
 
     fn name(&self) -> &'static str {
         self.name
@@ -158,9 +166,11 @@ impl Format for Declared {
         (self.editing()?.decode)(input.load()?, printer)
     }
 
-    fn encode(&self, input: &mut Input, (): &(), target: &Path) -> Result<()> {
+    fn encode(&self, input: &mut Input, Over { over }: &Over, target: &Path) -> Result<()> {
         let encode = self.editing()?.encode;
-        let job = calls::Job { document: input.load_json()?, arena: &Arena::new() };
+        let original = over.as_ref().map(|path| input::load(path, input.limits())).transpose()?;
+        let (document, original) = (&*input.load_json()?, original.as_ref());
+        let job = calls::Job { document, original, arena: &Arena::new() };
         output::save(target, &encode(job)?)
     }
 
