@@ -28,6 +28,12 @@ enum Entry<'a> {
     },
     #[format(tag = b"NOTE")]
     Note(#[format(rest)] &'a str),
+    #[format(tag = b"RAIN")]
+    Rain {
+        millimetres: u8,
+        #[format(checksum(|bytes| !bytes[0], over = millimetres))]
+        check: u8,
+    },
 }
 
 #[derive(clap::Subcommand)]

@@ -78,6 +78,25 @@ fn a_type_has_a_dump_a_page_and_a_layout() {
 }
 
 #[test]
+fn every_form_of_a_dump_holds_faults_and_the_error() {
+    let folder = Folder::new();
+    folder.write("log", b"RAIN\0\x02\x01\0RAIN\0\x02\x01\xfeRAIN\0\x02\x02\0RA");
+    let text = folder.run("inspect log", 1);
+    assert_eq!(text.matches("fault: [").count(), 2, "{text}");
+    assert_eq!(folder.run("check log", 1).matches("error: log: [").count(), 3);
+
+    folder.run("inspect log --json -o out", 1);
+    let listing: Value = serde_json::from_slice(&folder.read("out")).unwrap();
+    let faults = listing["faults"].as_array().unwrap().iter();
+    let places: Vec<_> = faults.map(|fault| json!([fault["path"], fault["offset"]])).collect();
+    assert_eq!(places, [json!(["[0].Rain.check", 7]), json!(["[2].Rain.check", 23])]);
+    assert!(listing["error"].as_str().unwrap().contains("offset 24"));
+
+    folder.run("inspect log --html -o out", 1);
+    assert_eq!(String::from_utf8(folder.read("out")).unwrap().matches("\"(error)\"").count(), 3);
+}
+
+#[test]
 fn a_borrowed_type_is_edited_as_json() {
     let folder = Folder::new();
     let mut document: Value = serde_json::from_str(&folder.run("decode reading", 0)).unwrap();

@@ -54,7 +54,7 @@ pub fn read_next<'a, T: Decode<'a>>(
     batch: &mut Batch<'a>,
     inspector: &Inspector<&mut dyn Visitor>,
 ) -> formats::Result<bool> {
-    Ok(batch.inspect_with::<T, ()>(&mut (), inspector)?.is_some())
+    Ok(batch.inspect_lenient_with::<T, ()>(&mut (), inspector)?.is_some())
 }
 
 pub fn decode<'a, T: Decode<'a> + Json<'a>>(input: &'a Input, printer: Printer) -> Result<()> {
@@ -94,9 +94,13 @@ pub fn encode<'a, T: Decode<'a> + Encode + Json<'a>>(job: Job<'a>) -> Result<Vec
     let written = match job.original {
         None => value.encode(),
         Some(original) => {
-            // Its own damage is no fault of the document.
-            original.decode::<T>()?;
-            value.encode_over_with(Reader::new(original.bytes()).with_limits(original.limits()), ())
+            let reader = Reader::new(original.bytes()).with_limits(original.limits());
+            let written = value.encode_over_with(reader.clone(), ());
+            if written.is_err() {
+                // Damage to the original is no fault of the document.
+                original.parse(|_, _| reader.lenient().read::<T>())?;
+            }
+            written
         }
     };
     written.with_context(|| job.document.name().to_owned())

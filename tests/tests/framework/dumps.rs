@@ -154,3 +154,27 @@ fn a_stream_shows_each_field_once() {
     drop(inspector);
     assert_eq!(seen, ["[0].0@0", "[0].1@1", "[0]@0", "[1].0@2"]);
 }
+
+#[derive(Decode)]
+#[expect(dead_code, reason = "only inspected")]
+struct Checked {
+    data: u8,
+    #[format(checksum(|bytes| bytes[0], over = data))]
+    check: u8,
+    tail: u8,
+}
+
+#[test]
+fn a_lenient_stream_waits_for_the_rest_of_a_damaged_record() {
+    let mut tails = Vec::new();
+    let inspector = Inspector::new(|field| {
+        tails.extend(field.path.ends_with("tail").then(|| field.path.to_owned()));
+    });
+    let mut feed = Feed::new();
+    for byte in [1, 9, 0, 2, 2, 0] {
+        feed.push(&[byte]).unwrap();
+        feed.batch().inspect_lenient_with::<Checked, _>(&mut (), &inspector).unwrap();
+    }
+    drop(inspector);
+    assert_eq!(tails, ["[0].tail", "[1].tail"]);
+}

@@ -70,11 +70,13 @@ pub struct Page {
 const MOST_FAULTS: u64 = 1000;
 
 impl Page {
-    /// The page of a `T` that takes the whole of `bytes`.
+    /// The page of a `T` that takes the whole of `bytes`, which is read [leniently](Reader::lenient).
     pub fn of<'a, T: Decode<'a> + Describe>(title: &str, bytes: &'a [u8]) -> Self {
         let mut page = Self::new(title).documented(Markdown::of::<T>());
         let read = Inspector::showing(Selection::all(), &mut page)
-            .read(Reader::new(bytes), |reader| reader.read::<T>().and_then(|_| reader.finish()));
+            .read(Reader::new(bytes).lenient(), |reader| {
+                reader.read::<T>().and_then(|_| reader.finish())
+            });
         if let Err(error) = read {
             page.fail(&Fault::new(&error).among(0, bytes));
         }
