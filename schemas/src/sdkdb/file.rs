@@ -6,14 +6,15 @@ use core::ops::ControlFlow::{Break, Continue};
 
 use formats::inspect::Value;
 use formats::layout::Markdown;
-use formats::{BitOrder, Error, ErrorKind, Limits, Mode, Reader, Result};
+use formats::{BitOrder, Limits, Mode, Reader, Result};
 
 use super::bitstream::{
     Abbreviation, BLOCK_INFO, Block, BlockHeader, Budget, Entry, Records, Stream, Undeclared,
     each_entry,
 };
-use super::blocks::{BlockTask, SCHEMA, dispatch};
-use super::load::Loader;
+use super::read::load::Loader;
+use super::read::magic::{json_kind, read_magic};
+use super::records::blocks::{BlockTask, SCHEMA, dispatch};
 use super::records::{
     ApiRecord, Bucket, CategoryInfo, ClassInfo, ContainerRecord, ControlRecord, EnumInfo,
     GlobalInfo, Head, IdentifierRecord, ItemRecord, IvarInfo, MAGIC, MethodInfo, PropertyInfo,
@@ -38,33 +39,6 @@ pub fn recognise(bytes: &[u8]) -> Likelihood {
         Some(_) => Likelihood::Possible,
         None => Likelihood::No,
     }
-}
-
-pub(super) const PARTIAL: &str = "this is a partial SDKDB (one project's JSON, which \
-    `tapi sdkdb` merges with others), not a whole one";
-const FULL: &str = "this is an SDKDB as JSON (which `sdkdb import` converts), not as bitcode";
-
-/// What the JSON that starts with `bytes` is, going by its first keys.
-fn json_kind(bytes: &[u8]) -> Option<&'static str> {
-    // Dropping what is not ASCII reads UTF-16 and byte-order marks as well.
-    let is_plain = |byte: &u8| byte.is_ascii_graphic();
-    let text: alloc::string::String =
-        bytes.iter().take(4096).copied().filter(is_plain).map(char::from).collect();
-    let first_key = text.strip_prefix("{\"")?.split('"').next()?;
-    if ["SDKContentRoot\":[", "\"RuntimeRoot\":["].iter().any(|key| text.contains(key)) {
-        return Some(PARTIAL);
-    }
-    (first_key.contains("-apple-") || first_key == "projectWithError").then_some(FULL)
-}
-
-pub(super) fn read_magic(reader: &mut Reader<'_, impl Mode>) -> Result<()> {
-    if let Some(kind) = json_kind(reader.remainder()) {
-        return Err(Error::new(ErrorKind::Magic, 0).with_message(kind));
-    }
-    reader.within("magic", |reader| match reader.bytes(MAGIC.len())? {
-        found if found == MAGIC => Ok(()),
-        found => Err(Error::new(ErrorKind::Magic, 0).with_expected(MAGIC).with_found(found)),
-    })
 }
 
 /// Visits every record of a file in order, typed but not interpreted.

@@ -19,7 +19,7 @@ use formats::{Limits, Result};
 use hashbrown::HashMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
-use super::view::offset_in;
+use super::read::view::offset_in;
 use super::write::Contents;
 use super::{Attributes, Flags, Library, LibraryRef, Options, Sdkdb, Text, Version};
 use crate::json::{self, Lazy};

@@ -20,31 +20,17 @@ pub mod bitstream;
 pub mod records;
 
 #[cfg(feature = "alloc")]
-mod blocks;
-#[cfg(feature = "alloc")]
-mod builder;
-#[cfg(feature = "alloc")]
 mod file;
 #[cfg(feature = "json")]
 pub mod json;
 #[cfg(feature = "alloc")]
-mod library;
-#[cfg(feature = "alloc")]
-mod load;
-#[cfg(feature = "alloc")]
-mod lookup;
-#[cfg(feature = "alloc")]
-mod order;
+mod read;
 #[cfg(feature = "alloc")]
 mod table;
 #[cfg(feature = "json")]
 pub mod tapi;
 #[cfg(feature = "alloc")]
-mod text;
-#[cfg(feature = "alloc")]
-mod triple;
-#[cfg(feature = "alloc")]
-mod view;
+mod value;
 #[cfg(feature = "alloc")]
 mod write;
 
@@ -54,14 +40,12 @@ pub use records::{
 };
 #[cfg(feature = "alloc")]
 pub use {
-    blocks::{Record, SCHEMA},
-    builder::Builder,
     file::{check, layout, recognise, visit, walk},
-    library::{
+    read::{LibraryRef, Loaded, Sdkdb, Target},
+    records::blocks::{Record, SCHEMA},
+    value::{
         Binary, Category, Class, Enum, Global, Item, Ivar, Library, Members, Method, Property,
-        Protocol,
+        Protocol, Text,
     },
-    lookup::Loaded,
-    text::Text,
-    view::{LibraryRef, Sdkdb, Target},
+    write::Builder,
 };

@@ -9,6 +9,8 @@
 //! # Ok::<(), formats::Error>(())
 //! ```
 
+#[cfg(feature = "alloc")]
+pub(super) mod blocks;
 mod items;
 mod table;
 mod values;

@@ -7,8 +7,8 @@ use formats::{Encode, Error, Result, Seq};
 
 use super::Paths;
 use super::hash::hash;
-use crate::sdkdb::order::as_string_map;
 use crate::sdkdb::records::{Bucket, StringRef, TableEntry, TableHeader};
+use crate::sdkdb::value::order::as_string_map;
 
 /// Each bucket from back to front, since entries are added at the front.
 type Buckets = Vec<Vec<TableEntry>>;

@@ -12,10 +12,11 @@ use super::print::Printer;
 use super::syntax::Json;
 use super::{FAILED_PROJECTS, PUBLIC};
 use crate::sdkdb::bitstream::Budget;
-use crate::sdkdb::blocks::{ENUM, GLOBAL, OBJC_CLASS, OBJC_PROTOCOL};
-use crate::sdkdb::load::Loader;
-use crate::sdkdb::order::{Counts, rank};
-use crate::sdkdb::{Library, LibraryRef, Options, Sdkdb, Target, triple};
+use crate::sdkdb::read::load::Loader;
+use crate::sdkdb::records::blocks::{ENUM, GLOBAL, OBJC_CLASS, OBJC_PROTOCOL};
+use crate::sdkdb::value::order::{Counts, rank};
+use crate::sdkdb::value::triple;
+use crate::sdkdb::{Library, LibraryRef, Options, Sdkdb, Target};
 
 /// Prints a file, or a part of it, as release 1600 of `tapi-sdkdb --api` does.
 #[derive(Clone, Debug)]
@@ -121,7 +122,7 @@ impl<'f, 'a> Export<'f, 'a> {
             }
         }
         if let Some(path) = self.path.filter(|_| summaries.is_empty()) {
-            return crate::sdkdb::lookup::find(targets, path, budget).map(Vec::from_iter);
+            return crate::sdkdb::read::lookup::find(targets, path, budget).map(Vec::from_iter);
         }
         summaries.sort_by(|(_, a, a_counts), (_, b, b_counts)| {
             rank(a, &[], *a_counts).cmp(&rank(b, &[], *b_counts))

@@ -13,8 +13,8 @@ use super::merge::merge_repeats;
 use super::strays::Strays;
 use super::{FAILED_PROJECTS, PUBLIC};
 use crate::Warning;
-use crate::sdkdb::file::PARTIAL;
-use crate::sdkdb::triple::Triple;
+use crate::sdkdb::read::magic::PARTIAL;
+use crate::sdkdb::value::triple::Triple;
 use crate::sdkdb::{
     Access, Binary, Builder, Category, Class, Enum, FileType, Global, Item, Library, Members,
     Options, Protocol, Version,

@@ -5,7 +5,7 @@ use formats::{Describe, EncodeVariant, Result, Tagged};
 use super::block;
 use super::strings::Strings;
 use crate::sdkdb::bitstream::{Blob, BlockWriter};
-use crate::sdkdb::blocks::{
+use crate::sdkdb::records::blocks::{
     ENUM, ENUM_CONSTANT, GLOBAL, OBJC_CATEGORY, OBJC_CLASS, OBJC_IVAR, OBJC_METHOD, OBJC_PROPERTY,
     OBJC_PROTOCOL, TYPEDEF,
 };

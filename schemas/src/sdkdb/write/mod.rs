@@ -1,5 +1,6 @@
 //! Writing a file as release 1600 lays it out.
 
+mod builder;
 mod library;
 mod strings;
 
@@ -8,14 +9,15 @@ use alloc::vec::Vec;
 
 use formats::{Error, Limits, Result};
 
+pub use builder::Builder;
 use strings::Strings;
 
 use super::bitstream::{self, Blob, BlockWriter};
-use super::blocks::{self, API, CONTROL, IDENTIFIER, LIBRARY_TABLE, SDKDB};
-use super::order::as_string_map;
+use super::read::view::may_have_only_strings;
+use super::records::blocks::{self, API, CONTROL, IDENTIFIER, LIBRARY_TABLE, SDKDB};
 use super::records::{ControlRecord, IdentifierRecord, MAGIC, Metadata, TableRecord, TargetRecord};
 use super::table::{Paths, keys};
-use super::view::may_have_only_strings;
+use super::value::order::as_string_map;
 use super::{Library, Options, Text};
 
 /// What to write, in order. Nothing is sorted or left out here.

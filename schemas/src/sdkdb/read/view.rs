@@ -6,13 +6,13 @@ use core::fmt;
 
 use formats::{Error, ErrorKind, Limits, Result};
 
-use super::bitstream::{BLOCK_INFO, Block, Budget, Entry, Stream};
-use super::blocks::{API, CONTROL, IDENTIFIER, LIBRARY_TABLE, SCHEMA, SDKDB};
-use super::file::read_magic;
 use super::load::Loader;
-use super::records::{ControlRecord, IdentifierRecord, Metadata, TableRecord, TargetRecord};
-use super::table::Table;
-use super::{Library, Options, Text};
+use super::magic::read_magic;
+use crate::sdkdb::bitstream::{BLOCK_INFO, Block, Budget, Entry, Stream};
+use crate::sdkdb::records::blocks::{API, CONTROL, IDENTIFIER, LIBRARY_TABLE, SCHEMA, SDKDB};
+use crate::sdkdb::records::{ControlRecord, IdentifierRecord, Metadata, TableRecord, TargetRecord};
+use crate::sdkdb::table::Table;
+use crate::sdkdb::{Library, Options, Text};
 
 /// An open file. Opening reads its outline; a library is decoded only when it is asked for.
 ///
@@ -27,24 +27,24 @@ use super::{Library, Options, Text};
 /// # Ok::<(), formats::Error>(())
 /// ```
 pub struct Sdkdb<'a> {
-    pub(super) stream: Stream<'a>,
-    pub(super) strings: &'a [u8],
+    pub(in crate::sdkdb) stream: Stream<'a>,
+    pub(in crate::sdkdb) strings: &'a [u8],
     metadata: Metadata<'a>,
     failed_projects: Vec<Text<'a>>,
     targets: Vec<Outline<'a>>,
 }
 
-pub(super) struct Outline<'a> {
-    pub(super) triple: &'a [u8],
-    pub(super) libraries: Vec<Block>,
-    pub(super) table: Option<Table<'a>>,
+pub(in crate::sdkdb) struct Outline<'a> {
+    pub(in crate::sdkdb) triple: &'a [u8],
+    pub(in crate::sdkdb) libraries: Vec<Block>,
+    pub(in crate::sdkdb) table: Option<Table<'a>>,
 }
 
 /// The libraries of one architecture and system.
 #[derive(Clone, Copy)]
 pub struct Target<'f, 'a> {
-    pub(super) file: &'f Sdkdb<'a>,
-    pub(super) outline: &'f Outline<'a>,
+    pub(in crate::sdkdb) file: &'f Sdkdb<'a>,
+    pub(in crate::sdkdb) outline: &'f Outline<'a>,
     index: usize,
 }
 
@@ -133,13 +133,13 @@ impl<'f, 'a> Target<'f, 'a> {
         (0..self.outline.libraries.len()).map(move |index| LibraryRef { target: self, index })
     }
 
-    pub(super) fn library_at(self, position: u64) -> Option<LibraryRef<'f, 'a>> {
+    pub(in crate::sdkdb) fn library_at(self, position: u64) -> Option<LibraryRef<'f, 'a>> {
         let index = self.outline.libraries.binary_search_by_key(&position, Block::position).ok()?;
         Some(LibraryRef { target: self, index })
     }
 
     /// Puts this target's `field` on the path of `error`.
-    pub(super) fn blame(self, field: &'static str, error: Error) -> Error {
+    pub(in crate::sdkdb) fn blame(self, field: &'static str, error: Error) -> Error {
         error.within(field).within(self.index).within("targets")
     }
 }
@@ -166,7 +166,7 @@ impl<'f, 'a> LibraryRef<'f, 'a> {
         self.load(&mut Loader::new(self.target.file, budget), Loader::library)
     }
 
-    pub(super) fn load<'l, T>(
+    pub(in crate::sdkdb) fn load<'l, T>(
         self,
         loader: &mut Loader<'l, 'a>,
         load: impl FnOnce(&mut Loader<'l, 'a>, &Block) -> Result<T>,
@@ -175,7 +175,7 @@ impl<'f, 'a> LibraryRef<'f, 'a> {
             .map_err(|error| self.target.blame("libraries", error.within(self.index)))
     }
 
-    pub(super) fn block(self) -> &'f Block {
+    pub(in crate::sdkdb) fn block(self) -> &'f Block {
         &self.target.outline.libraries[self.index]
     }
 }
@@ -193,7 +193,7 @@ impl fmt::Debug for Target<'_, '_> {
 }
 
 /// Whether a file with no library can have strings: only those of bundles that were left out.
-pub(super) fn may_have_only_strings(options: Options, targets: usize) -> bool {
+pub(in crate::sdkdb) fn may_have_only_strings(options: Options, targets: usize) -> bool {
     options.contains(Options::NO_BUNDLES) && targets > 0
 }
 
@@ -309,7 +309,7 @@ impl<'a> Parts<'a> {
 }
 
 /// Where `part` starts, if it is a slice of `whole`.
-pub(super) fn offset_in(whole: &[u8], part: &[u8]) -> Option<usize> {
+pub(in crate::sdkdb) fn offset_in(whole: &[u8], part: &[u8]) -> Option<usize> {
     let offset = part.as_ptr().addr().checked_sub(whole.as_ptr().addr())?;
     (offset < whole.len()).then_some(offset)
 }

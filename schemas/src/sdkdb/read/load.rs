@@ -4,27 +4,27 @@ use alloc::vec::Vec;
 
 use formats::{Error, Result};
 
-use super::bitstream::{Block, Budget, Entry, Records};
-use super::blocks::{
+use crate::sdkdb::bitstream::{Block, Budget, Entry, Records};
+use crate::sdkdb::records::blocks::{
     ENUM, ENUM_CONSTANT, GLOBAL, OBJC_CATEGORY, OBJC_CLASS, OBJC_IVAR, OBJC_METHOD, OBJC_PROPERTY,
     OBJC_PROTOCOL, TYPEDEF,
 };
-use super::records::{
+use crate::sdkdb::records::{
     ApiRecord, CategoryInfo, ClassInfo, ContainerRecord, EnumInfo, GlobalInfo, Head, ItemRecord,
     IvarInfo, MethodInfo, PropertyInfo, StringRef,
 };
-use super::{
+use crate::sdkdb::{
     Category, Class, Enum, Global, Item, Ivar, Library, Members, Method, Property, Protocol, Sdkdb,
     Text,
 };
 
 /// Decodes libraries that are held in memory together.
-pub(super) struct Loader<'l, 'a> {
+pub(in crate::sdkdb) struct Loader<'l, 'a> {
     file: &'l Sdkdb<'a>,
     budget: &'l Budget,
     held: u64,
     /// The offsets of file names outside the string table, which release 1300 can write.
-    pub(super) stray_file_names: Vec<u64>,
+    pub(in crate::sdkdb) stray_file_names: Vec<u64>,
 }
 
 /// What an item's block holds beside its own description.
@@ -34,11 +34,11 @@ enum Part<'e> {
 }
 
 impl<'l, 'a> Loader<'l, 'a> {
-    pub(super) fn new(file: &'l Sdkdb<'a>, budget: &'l Budget) -> Self {
+    pub(in crate::sdkdb) fn new(file: &'l Sdkdb<'a>, budget: &'l Budget) -> Self {
         Self { file, budget, held: 0, stray_file_names: Vec::new() }
     }
 
-    pub(super) fn library(&mut self, block: &Block) -> Result<Library<'a>> {
+    pub(in crate::sdkdb) fn library(&mut self, block: &Block) -> Result<Library<'a>> {
         self.library_with(block, |this, library, block| match block.id() {
             GLOBAL => this.append(&mut library.globals, "globals", block, Self::global),
             OBJC_CLASS => this.append(&mut library.classes, "classes", block, Self::class),
@@ -55,7 +55,7 @@ impl<'l, 'a> Loader<'l, 'a> {
     }
 
     /// The library's own records, with its items left to `on_item`.
-    pub(super) fn library_with(
+    pub(in crate::sdkdb) fn library_with(
         &mut self,
         block: &Block,
         mut on_item: impl FnMut(&mut Self, &mut Library<'a>, &Block) -> Result<()>,

@@ -5,10 +5,10 @@ use alloc::vec::Vec;
 
 use formats::{Error, Result};
 
-use super::bitstream::Budget;
 use super::load::Loader;
-use super::triple::Triple;
-use super::{Library, LibraryRef, Sdkdb, Target, Text};
+use crate::sdkdb::bitstream::Budget;
+use crate::sdkdb::value::triple::Triple;
+use crate::sdkdb::{Library, LibraryRef, Sdkdb, Target, Text};
 
 /// A library with all that it re-exports.
 #[derive(Debug)]
@@ -91,7 +91,7 @@ impl<'a> Sdkdb<'a> {
     }
 }
 
-pub(super) fn find<'f, 'a>(
+pub(in crate::sdkdb) fn find<'f, 'a>(
     targets: &[Target<'f, 'a>],
     path: &[u8],
     budget: &Budget,

@@ -6,17 +6,17 @@ use core::cmp::Reverse;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Binary, FileType, Library};
+use crate::sdkdb::{Binary, FileType, Library};
 
 /// The numbers of a library's globals, classes, protocols and enums.
-pub(super) type Counts = [usize; 4];
+pub(in crate::sdkdb) type Counts = [usize; 4];
 
-pub(super) fn counts(library: &Library<'_>) -> Counts {
+pub(in crate::sdkdb) fn counts(library: &Library<'_>) -> Counts {
     [library.globals.len(), library.classes.len(), library.protocols.len(), library.enums.len()]
 }
 
 /// What the libraries of a target are sorted by. `triple` is that which it was imported under.
-pub(super) fn rank<'l>(
+pub(in crate::sdkdb) fn rank<'l>(
     library: &'l Library<'_>,
     triple: &'l [u8],
     counts: Counts,
@@ -66,7 +66,7 @@ fn is_private_location(path: &[u8]) -> bool {
 }
 
 /// `items` in the order of the slots that LLVM's `StringMap` gives their keys, without repeats.
-pub(super) fn as_string_map<T>(
+pub(in crate::sdkdb) fn as_string_map<T>(
     items: impl IntoIterator<Item = T>,
     key: impl Fn(&T) -> &[u8],
 ) -> Vec<T> {

@@ -6,10 +6,11 @@ use core::mem::take;
 
 use formats::{Limits, Result};
 
-use super::order::{as_string_map, counts, rank};
-use super::table::{former_name, keys};
-use super::write::Contents;
-use super::{FileType, Item, Library, Linkage, Members, Options, Text, triple};
+use super::Contents;
+use crate::sdkdb::table::{former_name, keys};
+use crate::sdkdb::value::order::{as_string_map, counts, rank};
+use crate::sdkdb::value::triple;
+use crate::sdkdb::{FileType, Item, Library, Linkage, Members, Options, Text};
 
 /// Gathers libraries, and writes the bytes that release 1600 of TAPI writes for them.
 ///
@@ -49,7 +50,10 @@ impl<'a> Builder<'a> {
         self.libraries(&triple).push((triple, library));
     }
 
-    pub(super) fn libraries(&mut self, triple: &[u8]) -> &mut Vec<(Text<'a>, Library<'a>)> {
+    pub(in crate::sdkdb) fn libraries(
+        &mut self,
+        triple: &[u8],
+    ) -> &mut Vec<(Text<'a>, Library<'a>)> {
         self.targets.entry(triple::canonical(triple)).or_default()
     }
 

@@ -2,12 +2,12 @@
 
 use alloc::vec::Vec;
 
-use super::{
+#[cfg(feature = "json")]
+use crate::json::is_default;
+use crate::sdkdb::{
     Access, AccessControl, Attributes, Availability, FileType, Flags, GlobalKind, Linkage,
     Location, Text, Version,
 };
-#[cfg(feature = "json")]
-use crate::json::is_default;
 
 /// A library with its items, or items that belong to no binary. TAPI calls it an API.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -286,7 +286,7 @@ impl<'a> Library<'a> {
     }
 
     /// Visits every string that its records keep in the string table.
-    pub(super) fn each_string<'s>(&'s self, mut visit: impl FnMut(&'s Text<'a>)) {
+    pub(in crate::sdkdb) fn each_string<'s>(&'s self, mut visit: impl FnMut(&'s Text<'a>)) {
         let mut item =
             |item: &'s Item<'a>| [&item.name, &item.file].into_iter().for_each(&mut visit);
         self.globals.iter().for_each(|global| item(&global.item));

@@ -2,14 +2,14 @@
 
 use formats::Result;
 
-use super::bitstream::{BlockKind, Records, Schema};
-use super::records::{
+use super::{
     ApiRecord, CategoryInfo, ClassInfo, ContainerRecord, ControlRecord, EnumInfo, GlobalInfo, Head,
     IdentifierRecord, ItemRecord, IvarInfo, MethodInfo, PropertyInfo, TableRecord, TargetRecord,
 };
+use crate::sdkdb::bitstream::{BlockKind, Records, Schema};
 
 /// Work on a block of any kind, compiled for each.
-pub(super) trait BlockTask<'a> {
+pub(in crate::sdkdb) trait BlockTask<'a> {
     fn run<R: Records<'a> + Copy>(
         self,
         name: &'static str,
@@ -19,9 +19,9 @@ pub(super) trait BlockTask<'a> {
 
 macro_rules! blocks {
     ($a:lifetime: $($id:literal $name:ident, width $width:literal: $variant:ident($records:ty);)*) => {
-        $(pub(super) const $name: u32 = $id;)*
+        $(pub(in crate::sdkdb) const $name: u32 = $id;)*
 
-        /// The blocks of an SDKDB, for use with [`bitstream`](super::bitstream).
+        /// The blocks of an SDKDB, for use with [`bitstream`](crate::sdkdb::bitstream).
         pub static SCHEMA: Schema = {
             const fn kinds<$a>(_: &$a ()) -> [BlockKind; [$($id),*].len()] {
                 [$(BlockKind::of::<$records>($id, stringify!($name), $width)),*]
@@ -38,7 +38,7 @@ macro_rules! blocks {
 
         /// Runs `task` for the records of the block `id`, if that is known.
         #[inline(always)]
-        pub(super) fn dispatch<$a>(id: u32, task: impl BlockTask<$a>) -> Option<Result<()>> {
+        pub(in crate::sdkdb) fn dispatch<$a>(id: u32, task: impl BlockTask<$a>) -> Option<Result<()>> {
             match id {
                 $($name => Some(task.run(stringify!($name), Record::$variant)),)*
                 _ => None,
@@ -66,6 +66,6 @@ blocks! { 'a:
 }
 
 /// The kinds of block from `id` on.
-pub(super) fn from(id: u32) -> &'static [BlockKind] {
+pub(in crate::sdkdb) fn from(id: u32) -> &'static [BlockKind] {
     &SCHEMA.blocks()[(id - CONTROL) as usize..]
 }

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 /// A triple without the version of its system.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Triple<'t> {
+pub(in crate::sdkdb) struct Triple<'t> {
     architecture: &'t [u8],
     vendor: &'t [u8],
     system: &'t [u8],
@@ -12,7 +12,7 @@ pub(super) struct Triple<'t> {
 }
 
 impl<'t> Triple<'t> {
-    pub(super) fn parse(text: &'t [u8]) -> Option<Self> {
+    pub(in crate::sdkdb) fn parse(text: &'t [u8]) -> Option<Self> {
         let mut parts = text.splitn(4, |byte| *byte == b'-');
         let (architecture, vendor, system) = (parts.next()?, parts.next()?, parts.next()?);
         let version = system.iter().rev().take_while(|byte| matches!(byte, b'0'..=b'9' | b'.'));
@@ -26,7 +26,7 @@ impl<'t> Triple<'t> {
     }
 
     /// Whether the two differ at most in how they name one architecture.
-    pub(super) fn is_like(self, other: Self) -> bool {
+    pub(in crate::sdkdb) fn is_like(self, other: Self) -> bool {
         let family = |triple: Self| {
             let architecture: &[u8] = match triple.architecture {
                 b"x86_64h" | b"amd64" => b"x86_64",
@@ -41,7 +41,7 @@ impl<'t> Triple<'t> {
     }
 
     /// The macOS whose libraries a Mac Catalyst target also loads.
-    pub(super) fn fallback(self) -> Option<Self> {
+    pub(in crate::sdkdb) fn fallback(self) -> Option<Self> {
         (self.environment == b"macabi").then_some(Self {
             system: b"macosx",
             environment: b"",
@@ -51,7 +51,7 @@ impl<'t> Triple<'t> {
 }
 
 /// `text` as current releases store it.
-pub(super) fn canonical(text: &[u8]) -> Vec<u8> {
+pub(in crate::sdkdb) fn canonical(text: &[u8]) -> Vec<u8> {
     let Some(Triple { architecture, vendor, system, environment }) = Triple::parse(text) else {
         return text.to_vec();
     };

@@ -15,7 +15,7 @@ use core::ops::Deref;
 /// assert_eq!(Text::from(&b"caf\xe9"[..]).to_string(), "caf\u{fffd}");
 /// ```
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Text<'a>(pub(super) Cow<'a, [u8]>);
+pub struct Text<'a>(pub(in crate::sdkdb) Cow<'a, [u8]>);
 
 impl Text<'_> {
     /// No text.
