@@ -4,7 +4,7 @@ use super::width::{report_integer, too_wide};
 use super::{ReadField, WriteField};
 use crate::facts::Facts;
 use crate::integer::Integer;
-use crate::{Datum, Error, ErrorKind, Mode, Reader, Result, Sink, Writer};
+use crate::{Datum, Error, ErrorKind, Mode, Reader, Result, Sink, Writer, misuse};
 
 /// A number as this many decimal digits, with zeros in front. Its methods give other paddings.
 ///
@@ -79,9 +79,7 @@ impl<const RADIX: u8> Digits<RADIX> {
 
     /// The greatest number that can be written with its padding.
     pub(crate) fn most(self) -> u128 {
-        let ending =
-            if let Padding::ZerosAndEnding(ending) = self.padding { ending.len() } else { 0 };
-        let digits = self.len.saturating_sub(ending as u32);
+        let digits = self.len.saturating_sub(self.ending().len() as u32);
         u128::from(RADIX).checked_pow(digits).map_or(u128::MAX, |next| next - 1)
     }
 
@@ -107,25 +105,83 @@ impl<const RADIX: u8> Digits<RADIX> {
         })
     }
 
-    /// The digits of `number`, at the end of `buffer`.
+    /// Fills `places` with the last digits of `number`, and tells whether those are all of them.
     #[inline(always)]
-    fn spell(mut number: u128, buffer: &mut [u8; 43]) -> &[u8] {
-        let mut start = buffer.len();
-        while start > 0 {
-            // To divide 128 bits is a call.
-            let (rest, digit) = match u64::try_from(number) {
-                Ok(short) => {
-                    ((short / u64::from(RADIX)).into(), (short % u64::from(RADIX)) as usize)
+    fn spell(number: u128, places: &mut [u8]) -> bool {
+        macro_rules! spell {
+            ($number:ident: $type:ty) => {{
+                let mut rest = $number;
+                for place in places.iter_mut().rev() {
+                    let digit = (rest % <$type>::from(RADIX)) as u8;
+                    *place =
+                        if RADIX <= 10 || digit < 10 { b'0' + digit } else { b'A' - 10 + digit };
+                    rest /= <$type>::from(RADIX);
                 }
-                Err(_) => (number / u128::from(RADIX), (number % u128::from(RADIX)) as usize),
-            };
-            start -= 1;
-            (buffer[start], number) = (b"0123456789ABCDEF"[digit % 16], rest);
-            if number == 0 {
-                break;
-            }
+                rest == 0
+            }};
         }
-        &buffer[start..]
+        // To divide 128 bits is a call.
+        match u64::try_from(number) {
+            Ok(short) => spell!(short: u64),
+            Err(_) => spell!(number: u128),
+        }
+    }
+
+    /// Writes `number` with zeros in front and then `ending`, if there is room for both.
+    #[inline(always)]
+    fn write_with_zeros(
+        self,
+        number: u128,
+        ending: &[u8],
+        writer: &mut Writer<'_, impl Sink>,
+    ) -> Option<Result<()>> {
+        let field = &mut [0; LONGEST][..self.len as usize];
+        let (digits, end) = field.split_at_mut((self.len as usize).checked_sub(ending.len())?);
+        end.copy_from_slice(ending);
+        Self::spell(number, digits).then(
+            #[inline(always)]
+            || writer.bytes(field),
+        )
+    }
+
+    /// `number` with as much of its padding as there is room for, if it fits.
+    fn padded(self, number: u128) -> Option<[u8; LONGEST]> {
+        let mut buffer = [0; LONGEST];
+        let field = &mut buffer[..self.len as usize];
+        let fits = Self::spell(number, field);
+        let spare = field
+            .split_last()
+            .map_or(0, |(_, front)| front.iter().take_while(|digit| **digit == b'0').count());
+        if let Padding::SpacesBefore = self.padding {
+            field[..spare].fill(b' ');
+        } else {
+            // Digits may take the place of an ending, since they are read there.
+            let padding = self.ending().iter().chain(core::iter::repeat(&b' '));
+            field.copy_within(spare.., 0);
+            let end = &mut field[self.len as usize - spare..];
+            end.iter_mut().zip(padding).for_each(|(place, byte)| *place = *byte);
+        }
+        fits.then_some(buffer)
+    }
+
+    #[inline(always)]
+    fn ending(self) -> &'static [u8] {
+        if let Padding::ZerosAndEnding(ending) = self.padding { ending } else { &[] }
+    }
+
+    #[inline(always)]
+    fn check(self, offset: u64) -> Result<()> {
+        match self.padding {
+            _ if self.len as usize > LONGEST => {
+                Err(misuse::error("digits take at most 64 bytes", offset))
+            }
+            Padding::ZerosAndEnding(ending)
+                if ending.iter().any(|byte| !matches!(byte, b' ' | 0)) =>
+            {
+                Err(misuse::error("digits can only end with spaces and NULs", offset))
+            }
+            _ => Ok(()),
+        }
     }
 
     #[cold]
@@ -140,6 +196,7 @@ impl<const RADIX: u8> Digits<RADIX> {
     }
 }
 
+const LONGEST: usize = 64;
 const ANY_LEN: Facts = Facts::NOTHING.varying();
 
 impl<'a, T: Integer, const RADIX: u8> ReadField<'a, T> for Digits<RADIX> {
@@ -152,6 +209,7 @@ impl<'a, T: Integer, const RADIX: u8> ReadField<'a, T> for Digits<RADIX> {
 
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
+        self.check(reader.offset())?;
         let (mark, text) = (reader.mark(), reader.bytes(self.len as usize)?);
         let Some(number) = self.parse(text) else {
             return Err(Self::not_a_number(text, mark.offset()));
@@ -173,41 +231,24 @@ impl<T: Integer, const RADIX: u8> WriteField<T> for Digits<RADIX> {
 
     #[inline(always)]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        let (raw, len, buffer) = (value.raw(), self.len as usize, &mut [0; 43]);
-        let digits = if raw == 0 && len == 0 { &[] } else { Self::spell(raw, buffer) };
+        if let Err(error) = self.check(writer.here()) {
+            return writer.refuse(error);
+        }
         writer.require_boundary()?;
+        let (raw, has_zeros) =
+            (value.raw(), matches!(self.padding, Padding::Zeros | Padding::ZerosAndEnding(_)));
         let is_negative = T::SIGNED && (raw as i128) < 0;
-        let Some(spare) = len.checked_sub(digits.len()).filter(|_| !is_negative) else {
+        if has_zeros
+            && !is_negative
+            && let Some(written) = self.write_with_zeros(raw, self.ending(), writer)
+        {
+            return written;
+        }
+        let field = self.padded(raw).filter(|_| !is_negative);
+        if field.is_none() {
             writer.refuse(self.too_long(T::datum(raw), writer.here()))?;
-            return writer.fill(b'0', len);
-        };
-        let (fill, before, ending) = match self.padding {
-            Padding::Zeros => (b'0', spare, &[][..]),
-            // Digits may take the place of the ending, since they are read there.
-            Padding::ZerosAndEnding(ending) => {
-                (b'0', spare.saturating_sub(ending.len()), &ending[..ending.len().min(spare)])
-            }
-            Padding::SpacesBefore => (b' ', spare, &[][..]),
-            Padding::SpacesAfter => (b' ', 0, &[][..]),
-        };
-        if ending.iter().any(|byte| !matches!(byte, b' ' | 0)) {
-            return Err(crate::misuse::error(
-                "digits can only end with spaces and NULs",
-                writer.here(),
-            ));
         }
-        let after = spare - before - ending.len();
-        // Going backward, each piece is put in front of the last.
-        if writer.is_backward() {
-            writer.fill(fill, after)?;
-            writer.bytes(ending)?;
-            writer.bytes(digits)?;
-            return writer.fill(fill, before);
-        }
-        writer.fill(fill, before)?;
-        writer.bytes(digits)?;
-        writer.bytes(ending)?;
-        writer.fill(fill, after)
+        writer.bytes(&field.unwrap_or([b'0'; LONGEST])[..self.len as usize])
     }
 }
 

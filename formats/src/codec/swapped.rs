@@ -4,7 +4,8 @@ use super::width::{check_fit, report_integer};
 use super::{Bytes, ReadField, WriteField};
 use crate::facts::{Facts, Kind, Traits};
 use crate::integer::{Integer, extend};
-use crate::{Mode, Reader, Result, Sink, Value, Writer, misuse};
+use crate::order::Order;
+use crate::{Decode, Mode, Reader, Result, Sink, Value, Writer, misuse};
 
 /// An integer or a float in this many bytes. Each 16-bit word has the byte order in force, and the
 /// words come in the opposite order: Modbus's "CDAB" with `big`, and the PDP-11's with `little`.
@@ -57,6 +58,15 @@ impl SwappedWords {
         Ok(self.swap(swapped))
     }
 
+    /// The number at `index` of those that `bytes` hold, each of at most eight.
+    #[inline(always)]
+    fn load_raw(self, bytes: &[u8], index: usize, order: Order) -> u128 {
+        self.swap(match self.0 {
+            4 => u32::load_plain(&bytes[4 * index..], order).into(),
+            _ => ReadField::<u64>::load(&Bytes(self.0), bytes, index, order).into(),
+        })
+    }
+
     #[inline(always)]
     fn own_facts(self) -> Facts {
         Facts::number(self.0.into(), false).of_kind(Kind::Other).checked()
@@ -64,13 +74,32 @@ impl SwappedWords {
 }
 
 macro_rules! numbers {
-    ($([$($generics:tt)*] $number:ty, |$this:ident, $reader:ident| $read:expr, |$value:ident, $writer:ident| $raw:expr;)*) => {$(
+    ($([$($generics:tt)*] $number:ty, |$this:ident, $reader:ident| $read:expr, |$value:ident, $writer:ident| $raw:expr, plain if $is_plain:expr, |$bits:ident| $from_bits:expr;)*) => {$(
         impl<'a, $($generics)*> ReadField<'a, $number> for SwappedWords {
             const FACTS: Facts = ANY_LEN;
 
             #[inline(always)]
             fn facts(&self) -> Facts {
                 self.own_facts()
+            }
+
+            #[inline(always)]
+            fn plain_bits(&self) -> Option<usize> {
+                let $this = *self;
+                (matches!(self.0, 2 | 4 | 6 | 8) && $is_plain).then_some(8 * self.0 as usize)
+            }
+
+            #[inline(always)]
+            fn load(&self, bytes: &'a [u8], index: usize, order: Order) -> $number {
+                let $this = *self;
+                let $bits = $this.load_raw(bytes, index, order);
+                $from_bits
+            }
+
+            #[cfg(feature = "alloc")]
+            #[inline(always)]
+            fn load_all(&self, bytes: &'a [u8], _: usize, order: Order) -> alloc::vec::Vec<$number> {
+                bytes.chunks_exact(self.0 as usize).map(|bytes| self.load(bytes, 0, order)).collect()
             }
 
             #[inline(always)]
@@ -106,7 +135,7 @@ numbers! {
         codec.check(None, writer.here())?;
         check_fit::<T>(value.raw(), 8 * codec.0, writer.here()).or_else(|error| writer.refuse(error))?;
         value.raw()
-    };
+    }, plain if 8 * codec.0 <= T::WIDTH, |raw| T::truncate(extend(raw, 8 * codec.0, T::SIGNED));
 }
 
 macro_rules! floats {
@@ -120,7 +149,7 @@ macro_rules! floats {
             }, |value, writer| {
                 codec.check(Some(size_of::<$float>()), writer.here())?;
                 value.to_bits().into()
-            };
+            }, plain if codec.0 as usize == size_of::<$float>(), |raw| <$float>::from_bits(raw as _);
         }
     )*};
 }

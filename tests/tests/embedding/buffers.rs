@@ -81,3 +81,25 @@ fn one_struct_derives_both() {
     assert_eq!(serde_json::to_string(&Table::decode(bytes).unwrap()).unwrap(), text);
     assert_eq!(serde_json::from_str::<Table>(text).unwrap().encode().unwrap(), bytes);
 }
+
+#[test]
+fn serde_follows_lazy_offsets_within_the_limits() {
+    #[derive(Decode, Encode, serde::Serialize, serde::Deserialize)]
+    struct Node<'a>(
+        #[format(pointer = u8)] Option<formats::Lazy<'a, Node<'a>>>,
+        #[format(pointer = u8)] Option<formats::Lazy<'a, Node<'a>>>,
+    );
+
+    let mut limits = Limits::default();
+    limits.expansion = 1;
+    let show = |bytes: &[u8]| {
+        let node: Node = Reader::new(bytes).with_limits(limits).read().unwrap();
+        serde_json::to_string(&node).map_err(|error| error.to_string())
+    };
+    let doubling: Vec<u8> = (1..60).flat_map(|level| [2 * level; 2]).chain([0, 0]).collect();
+    assert!(show(&doubling).unwrap_err().contains("expansion limit"));
+    assert!(show(&[2, 0, 2, 0]).unwrap_err().contains("depth limit"));
+    let text = show(&[2, 0, 0, 0]).unwrap();
+    assert_eq!(text, "[[null,null],null]");
+    assert_eq!(serde_json::from_str::<Node>(&text).unwrap().encode().unwrap(), [2, 0, 0, 0]);
+}

@@ -129,6 +129,7 @@ fn digits_are_strict_unless_they_have_padding() {
     {
         one!(u16, Octal(4).ended_by(b"\0 "), backward);
         assert_bytes(&One(0o17), b"17\0 ");
+        assert_bytes(&One(0o777), b"777\0");
         assert_bytes(&One(0o7777), b"7777");
         assert_eq!([b" 17\0", b"\0\0\0\0"].map(|text| One::decode(text).unwrap().0), [0o17, 0]);
         assert!(
@@ -215,6 +216,10 @@ fn swapped_words_keep_the_order_within_each() {
         b"\x0b\x0a\x0d\x0c\xff\xff\xff\xff\xfe\xff\xf0\x3f\0\0\0\0\0\0",
     );
     assert_eq!(Pdp(0, 1 << 47, 0.0).encode().unwrap_err().kind(), ErrorKind::OutOfRange);
+    {
+        one!(Vec<f32>, SwappedWords(4), big);
+        assert_bytes(&One(vec![1.0, -2.0]), b"\0\0\x3f\x80\0\0\xc0\0");
+    }
     one!(f32, SwappedWords(8), big);
     assert_eq!(One::decode(&[0; 8]).unwrap_err().kind(), ErrorKind::Declaration);
 }
