@@ -33,12 +33,14 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     /// A parser with the default limits, which keeps in `arena` what its value borrows.
+    #[inline]
     pub fn new(arena: &'a Arena) -> Self {
         Self { arena: Cell::new(arena), progress: progress(Limits::DEFAULT) }
     }
 
     /// Replaces the limits on depth and allocation.
     #[must_use]
+    #[inline]
     pub fn with_limits(self, limits: Limits) -> Self {
         Self { progress: progress(limits), ..self }
     }
@@ -82,6 +84,7 @@ impl<'a> Parser<'a> {
     }
 }
 
+#[inline]
 fn progress(limits: Limits) -> Progress {
     Progress::new(limits.depth, Limit::Allocation, limits.allocation)
 }

@@ -28,6 +28,9 @@ fn write_integer<T: Integer, S: Serializer>(
     let (sign, magnitude) = if is_negative { ("-", raw.wrapping_neg()) } else { ("", raw) };
     let is_number = magnitude <= EXACT || out.manner.style == Style::Number && T::WIDTH <= 64;
     match out.manner.style {
+        Style::Hex if T::WIDTH <= 64 && !is_negative => {
+            serializer.collect_str(&format_args!("{:#x}", magnitude as u64))
+        }
         Style::Hex => serializer.collect_str(&format_args!("{sign}{magnitude:#x}")),
         _ if !is_number => serializer.collect_str(&format_args!("{sign}{magnitude}")),
         _ if is_negative => serializer.serialize_i64(raw as i64),
@@ -65,6 +68,9 @@ impl<T: Integer> Visitor<'_> for FromInteger<T> {
         let (is_negative, digits) =
             text.strip_prefix('-').map_or((false, text), |rest| (true, rest));
         let magnitude = match digits.strip_prefix("0x").or_else(|| digits.strip_prefix("0X")) {
+            Some(digits) if digits.len() <= 16 => {
+                u64::from_str_radix(digits, 16).ok().map(u128::from)
+            }
             Some(digits) => u128::from_str_radix(digits, 16).ok(),
             // Among hexadecimal numbers, "10" is as likely to mean sixteen.
             None => digits.parse().ok().filter(|_| self.0 != Style::Hex),

@@ -18,6 +18,7 @@ pub(super) struct Progress {
 }
 
 impl Progress {
+    #[inline]
     pub(super) fn new(depth: u32, limit: Limit, allowance: u64) -> Self {
         Self {
             most_depth: depth,
@@ -37,14 +38,18 @@ impl Progress {
             self.stack.set(here);
         }
         // The reader counts fewer things as levels, and whatever it gives must have a form here.
-        Limits::check_level(self.most_depth, depth / 2, self.stack.get().abs_diff(here), 0)
-            .map_err(|_| self.pass(Limit::Depth))?;
+        let (levels, used) = (depth / 2, self.stack.get().abs_diff(here));
+        if levels >= self.most_depth || used > Limits::SAFE_STACK {
+            Limits::check_level(self.most_depth, levels, used, 0)
+                .map_err(|_| self.pass(Limit::Depth))?;
+        }
         self.depth.set(depth + 1);
         let converted = convert();
         self.depth.set(depth);
         Ok(converted)
     }
 
+    #[inline]
     pub(super) fn spend(&self, amount: usize) -> Result<(), ErrorKind> {
         let (limit, left) = &self.allowance;
         left.set(left.get().checked_sub(amount as u64).ok_or_else(|| self.pass(*limit))?);
@@ -57,6 +62,7 @@ impl Progress {
     }
 
     /// Serde's errors have no room for a path, so it is gathered here as one is returned.
+    #[inline]
     pub(super) fn within<T, E>(
         &self,
         step: impl Into<Segment>,

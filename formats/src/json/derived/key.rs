@@ -23,16 +23,19 @@ enum State<T> {
 
 impl<T> Key<T> {
     /// A field of a value that appears in the `outer` manner.
+    #[inline]
     pub fn new(name: &'static str, outer: Manner) -> Self {
         let manner = Manner { whole: outer.whole, ..Manner::default() };
         Self { name, manner, way: Own, state: State::Required }
     }
 
+    #[inline]
     pub fn styled(mut self, style: Style) -> Self {
         self.manner.style = style;
         self
     }
 
+    #[inline]
     pub fn optional(self) -> Self
     where
         T: Default + PartialEq,
@@ -41,12 +44,14 @@ impl<T> Key<T> {
     }
 
     /// Leaves nothing out of the value, if `whole`.
+    #[inline]
     pub fn whole(mut self, whole: bool) -> Self {
         self.manner.whole |= whole;
         self
     }
 
     /// Leaves the field out, if there is a `blank` to stand in for it.
+    #[inline]
     pub fn computed(self, blank: Option<T>) -> Self {
         match blank {
             Some(blank) if !self.manner.whole => Self { state: State::Computed(blank), ..self },
@@ -61,6 +66,7 @@ impl<T> Key<T> {
     }
 
     /// Leaves out what the type around this one computes of its field `member`.
+    #[inline]
     pub fn computed_outside<'a>(self, member: &str, outer: Manner) -> Self
     where
         T: Json<'a>,
@@ -90,6 +96,7 @@ impl<T, W> Key<T, W> {
         matches!(self.state, State::Read(_))
     }
 
+    #[inline]
     pub(super) fn is_left_out(&self, value: &T) -> bool {
         match &self.state {
             State::Optional(usual, is_same) => is_same(usual, value),
@@ -97,6 +104,7 @@ impl<T, W> Key<T, W> {
         }
     }
 
+    #[inline]
     pub(super) fn set<E: de::Error>(&mut self, shown: W::Shown) -> Result<(), E>
     where
         W: Way<T>,
@@ -105,6 +113,7 @@ impl<T, W> Key<T, W> {
         Ok(())
     }
 
+    #[inline]
     pub(super) fn finish<E: de::Error>(self) -> Result<T, E> {
         match self.state {
             State::Required => Err(E::custom(format_args!("missing key `{}`", self.name))),

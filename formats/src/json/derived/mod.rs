@@ -136,6 +136,7 @@ pub fn read_struct<'a, 'de, T: Fields<'a, 0>, D: Deserializer<'de>>(
 }
 
 /// What `read` puts in a slot.
+#[inline]
 fn filled<T, E: Failure>(read: impl FnOnce(&mut Option<T>) -> Result<(), E>) -> Result<T, E> {
     let mut slot = None;
     read(&mut slot)?;
@@ -143,6 +144,7 @@ fn filled<T, E: Failure>(read: impl FnOnce(&mut Option<T>) -> Result<(), E>) -> 
 }
 
 /// Runs `work` in a frame of its own, so that its temporaries do not lie under what is nested.
+#[inline]
 pub fn apart<T>(work: impl FnOnce() -> T) -> T {
     work()
 }

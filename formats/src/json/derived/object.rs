@@ -42,6 +42,7 @@ impl<M: SerializeMap> Members for ToObject<'_, M> {
         &mut self.manner
     }
 
+    #[inline]
     fn put<'a, T, W: Way<T, Shown: Json<'a>>>(
         &mut self,
         mut key: Key<T, W>,
@@ -106,6 +107,7 @@ impl<'a, 'de, A: MapAccess<'de>> Entries<'a> for FromObject<'a, '_, 'de, A> {
         Ok(())
     }
 
+    #[inline]
     fn offer<T, W: Way<T, Shown: Json<'a>>>(
         &mut self,
         key: &mut Key<T, W>,

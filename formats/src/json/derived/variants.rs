@@ -39,6 +39,7 @@ pub struct Name<'de> {
 
 impl Name<'_> {
     /// Whether it is `name`, and nothing has claimed it yet.
+    #[inline]
     pub fn is(&mut self, name: &'static str) -> bool {
         if let Some(known) = &mut self.known {
             known.push(name);
@@ -49,10 +50,12 @@ impl Name<'_> {
         is_it
     }
 
+    #[inline]
     pub(super) fn is_taken(&self) -> bool {
         self.is_taken
     }
 
+    #[inline]
     pub(super) fn is_listing(&self) -> bool {
         self.known.is_some()
     }
