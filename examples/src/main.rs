@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use formats::{Decode, Encode, Reader};
+use formats::{Decode, Encode, Likelihood, Reader};
 use formats_cli::anyhow::Context;
 use formats_cli::input::Input;
 use formats_cli::{Inputs, Result, Tool, clap, declared, output, report};
-use formats_examples::{dns::Name, elf::Elf, mp4::Movie, pcap::Capture, png::Png};
+use formats_examples::{dns::Name, elf::Elf, mp4::Movie, pcap::Capture, pcap::Magic, png::Png};
 use formats_examples::{tiff::Tiff, ttf::Font, zip::Archive};
 
 #[derive(clap::Args)]
@@ -129,14 +129,26 @@ fn pcap(CaptureEdit::RenameHost { files, old, new }: CaptureEdit, inputs: &Input
     files.save(&capture, &input)
 }
 
+/// A movie has no magic number, but it starts with one of a few boxes.
+fn starts_a_movie(bytes: &[u8]) -> Likelihood {
+    match bytes.get(4..8) {
+        Some(b"ftyp" | b"styp" | b"moov" | b"mdat" | b"wide" | b"free") => Likelihood::Certain,
+        _ => Likelihood::No,
+    }
+}
+
+fn starts_a_capture(bytes: &[u8]) -> Likelihood {
+    if Magic::decode_prefix(bytes).is_ok() { Likelihood::Certain } else { Likelihood::No }
+}
+
 fn main() -> ExitCode {
     Tool::new("formats-examples")
         .about("Inspect, check and edit ELF, TrueType, TIFF, MP4, pcap, PNG and ZIP files")
         .format(declared!("elf", Elf))
         .format(declared!("ttf", Font))
         .format(declared!("tiff", Tiff))
-        .format(declared!("mp4", Movie))
-        .format(declared!("pcap", Capture))
+        .format(declared!("mp4", Movie).recognised_by(starts_a_movie))
+        .format(declared!("pcap", Capture).recognised_by(starts_a_capture))
         .format(declared!("png", Png))
         .format(declared!("zip", Archive))
         .group("elf", elf)

@@ -7,17 +7,25 @@ use formats::{ByteOrder, Decode, Describe, Encode, ErrorKind, Json, Lazy, Seq};
 use crate::dns::{Message, Name};
 
 #[derive(Debug, Decode, Encode, Describe, Json)]
-#[format(byte_order = if magic[0] == 0xa1 { ByteOrder::Big } else { ByteOrder::Little })]
+#[format(byte_order = if matches!(magic, Magic::Big(_)) { ByteOrder::Big } else { ByteOrder::Little })]
 pub struct Capture<'a> {
-    /// It tells the byte order, and whether times are in microseconds or nanoseconds.
-    #[format(assert = matches!(magic, [0xa1, 0xb2, _, _] | [_, _, 0xb2, 0xa1]))]
-    pub magic: [u8; 4],
+    pub magic: Magic,
     pub version: [u16; 2],
     pub reserved: [u32; 2],
     pub snap_length: u32,
     pub link: u32,
     #[format(rest, context = link & 0xffff)]
     pub packets: Seq<'a, Packet<'a>, u32>,
+}
+
+/// It tells the byte order, and whether times are in microseconds or nanoseconds.
+#[derive(Clone, Copy, Debug, Decode, Encode, Describe, Json)]
+#[format(tag_type = [u8; 4])]
+pub enum Magic {
+    #[format(tag = b"\xa1\xb2\xc3\xd4" | b"\xa1\xb2\x3c\x4d")]
+    Big([u8; 4]),
+    #[format(tag = b"\xd4\xc3\xb2\xa1" | b"\x4d\x3c\xb2\xa1")]
+    Little([u8; 4]),
 }
 
 #[derive(Clone, Debug, Decode, Encode, Describe, Json)]
