@@ -3,9 +3,9 @@
 use std::iter::successors;
 use std::net::{Ipv4Addr, Ipv6Addr};
 
+use anyhow::{Result, ensure};
 use formats::codec::Repeat;
 use formats::{Decode, Describe, Encode, Json};
-use formats_cli::anyhow::{Result, ensure};
 
 #[derive(Clone, Debug, Decode, Encode, Describe, Json)]
 #[format(big, origin)]

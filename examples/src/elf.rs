@@ -3,10 +3,8 @@
 //! Opening a file reads its header and nothing else. A segment is a view of bytes that the sections own,
 //! so it is declared without contents, and what is loaded is pinned.
 
-use std::ffi::CStr;
-
-use formats::{ByteOrder, Decode, Describe, Encode, Json, Lazy, Reader, Seq};
-use formats_cli::anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, ensure};
+use formats::{ByteOrder, Decode, Describe, Encode, Json, Lazy, Seq};
 
 #[derive(Clone, Debug, Decode, Encode, Describe, Json)]
 #[format(magic = b"\x7fELF", wire(class: u8, value = 2), byte_order = encoding)]
@@ -101,13 +99,11 @@ impl<'a> Elf<'a> {
         let sections = self.sections.get()?;
         let names = sections.get(self.names_section.into()).and_then(|names| names.data);
         let Some(names) = names.map(|names| names.get()).transpose()? else { return Ok(None) };
-        for (index, section) in sections.iter().enumerate() {
-            let own: &CStr = Reader::new(names).at(section.name as usize, Reader::read)?;
-            if own.to_bytes() == name.as_bytes() {
-                return Ok(Some((index, section)));
-            }
-        }
-        Ok(None)
+        let is_called =
+            |own: &[u8]| own.starts_with(name.as_bytes()) && own.get(name.len()) == Some(&0);
+        let index =
+            sections.iter().position(|it| names.get(it.name as usize..).is_some_and(is_called));
+        Ok(index.and_then(|index| Some((index, sections.get(index)?))))
     }
 
     /// Replaces the contents of a section that is not loaded.

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use anyhow::Context;
 use formats::{Decode, Encode, Likelihood, Reader};
-use formats_cli::anyhow::Context;
 use formats_cli::input::Input;
 use formats_cli::{Inputs, Result, Tool, clap, declared, output, report};
 use formats_examples::{dns::Name, elf::Elf, mp4::Movie, pcap::Capture, pcap::Magic, png::Png};

@@ -1,7 +1,7 @@
 //! MP4 and QuickTime: boxes in boxes, with offsets into other boxes that follow when those move.
 
+use anyhow::{Context, Result};
 use formats::{Decode, Describe, Encode, Json};
-use formats_cli::anyhow::{Context, Result};
 
 #[derive(Debug, Decode, Encode, Describe, Json)]
 #[format(big, msb_first)]

@@ -3,8 +3,8 @@
 //! Offsets in other entries, such as Exif's, are plain numbers here. `encode_over` keeps what they
 //! point to, and `encode` does not.
 
+use anyhow::{Context, Result};
 use formats::{ByteOrder, Decode, Describe, Encode, Json, Lazy};
-use formats_cli::anyhow::{Context, Result};
 
 #[derive(Debug, Decode, Encode, Describe, Json)]
 #[format(byte_order = signature)]

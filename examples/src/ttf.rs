@@ -1,8 +1,8 @@
 //! TrueType and OpenType: a table of tags, a pool of strings, and checksums over targets.
 
+use anyhow::{Result, ensure};
 use formats::codec::Utf16;
 use formats::{Decode, Describe, Encode, Json};
-use formats_cli::anyhow::{Result, ensure};
 
 #[derive(Debug, Decode, Encode, Describe, Json)]
 #[format(big)]

@@ -2,6 +2,7 @@
 
 mod bits;
 mod cif;
+mod elf;
 mod layouts;
 mod lispbm;
 mod records;
@@ -23,6 +24,8 @@ pub const ALL: &[Case] = &[
     ("lispbm-decode", lispbm::decode),
     ("sdkdb-decode", sdkdb::decode),
     ("sdkdb-lookup", sdkdb::lookup),
+    ("elf-find", elf::find),
+    ("elf-find-many", elf::find_among_many),
     ("numbers-decode", layouts::lists::numbers_decode),
     ("numbers-encode", layouts::lists::numbers_encode),
     ("array-decode", layouts::lists::array_decode),
@@ -40,6 +43,8 @@ pub const ALL: &[Case] = &[
     ("offsets-encode", layouts::offsets::encode),
     ("checksum-decode", layouts::checksum::decode),
     ("checksum-encode", layouts::checksum::encode),
+    ("wide-decode", layouts::wide::decode),
+    ("wide-encode", layouts::wide::encode),
     ("enum-decode", layouts::instructions::decode),
     ("enum-encode", layouts::instructions::encode),
 ];

@@ -10,7 +10,7 @@ fn the_png_crate_agrees() -> Result<(), Box<dyn std::error::Error>> {
 
     let mut picture = Png::decode(&bytes)?;
     assert!(matches!(picture.chunks[0].body, Body::Header { width: 3, height: 2, .. }));
-    assert_eq!(picture.encode()?, bytes);
+    assert_eq!(crate::through_json(&bytes), bytes);
 
     picture
         .chunks

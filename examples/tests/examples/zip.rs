@@ -14,14 +14,16 @@ fn the_zip_crate_agrees() -> Result<(), Box<dyn std::error::Error>> {
 
     let mut archive = Archive::decode(&bytes)?;
     assert_eq!(archive.entries[1].file.data, b"second");
-    assert_eq!(archive.encode()?, bytes);
+    assert_eq!(crate::through_json(&bytes), bytes);
 
     // Every offset after these edits moves.
     archive.entries.remove(0);
     archive.entries[0].file.name = b"folder/renamed.txt";
-    let mut edited = zip::ZipArchive::new(Cursor::new(archive.encode()?))?;
-    assert_eq!(edited.len(), 2);
-    assert_eq!(read_to_string(edited.by_name("folder/renamed.txt")?)?, "second");
-    assert_eq!(read_to_string(edited.by_name("c.txt")?)?, "third");
+    for edited in [archive.encode()?, archive.encode_over(&bytes)?] {
+        let mut edited = zip::ZipArchive::new(Cursor::new(edited))?;
+        assert_eq!(edited.len(), 2);
+        assert_eq!(read_to_string(edited.by_name("folder/renamed.txt")?)?, "second");
+        assert_eq!(read_to_string(edited.by_name("c.txt")?)?, "third");
+    }
     Ok(())
 }

@@ -6,6 +6,7 @@ pub mod lists;
 pub mod nesting;
 pub mod offsets;
 pub mod packets;
+pub mod wide;
 
 use std::hint::black_box;
 

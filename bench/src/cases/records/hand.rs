@@ -63,12 +63,13 @@ pub fn read<'a>(input: &mut &'a [u8]) -> Option<TaggedRecord<'a>> {
 /// Writes the tag, the length and the `fixed` fields as one piece of `N` bytes. After them come
 /// `more` bytes.
 #[inline(always)]
-fn head<const N: usize>(tag: u32, fixed: &[&[u8]], more: usize, out: &mut Vec<u8>) -> Option<()> {
-    let (len, mut bytes, mut next) = (u32::try_from(N - 8 + more).ok()?, [0; N], 0);
-    for part in [&tag.to_le_bytes()[..], &len.to_le_bytes()].iter().chain(fixed) {
-        bytes[next..][..part.len()].copy_from_slice(part);
-        next += part.len();
-    }
+fn head<const N: usize>(tag: u32, fixed: [&[u8]; 3], more: usize, out: &mut Vec<u8>) -> Option<()> {
+    let (len, mut bytes) = (u32::try_from(N - 8 + more).ok()?, [0; N]);
+    let mut free = &mut bytes[..];
+    let mut put = |part: &[u8]| free.split_off_mut(..part.len()).map(|to| to.copy_from_slice(part));
+    put(&(u64::from(len) << 32 | u64::from(tag)).to_le_bytes())?;
+    let [first, second, third] = fixed;
+    put(first).and(put(second)).and(put(third))?;
     out.extend_from_slice(&bytes);
     Some(())
 }
@@ -85,12 +86,12 @@ pub fn write(record: &TaggedRecord, out: &mut Vec<u8>) -> Option<()> {
         TaggedRecord::Frame { frame, spare } => {
             match frame {
                 TaggedFrame::Native(address) => {
-                    head::<20>(FRAM, &[b"NTVE", &address.to_le_bytes()], spare.len(), out)?
+                    head::<20>(FRAM, [b"NTVE", &address.to_le_bytes(), &[]], spare.len(), out)?
                 }
                 TaggedFrame::Script(ScriptFrame { function, file, line }) => {
                     head::<12>(
                         FRAM,
-                        &[b"PCAL"],
+                        [b"PCAL", &[], &[]],
                         12 + function.len() + file.len() + spare.len(),
                         out,
                     )?;
@@ -98,33 +99,33 @@ pub fn write(record: &TaggedRecord, out: &mut Vec<u8>) -> Option<()> {
                     put_string(file, out);
                     out.extend_from_slice(&line.to_le_bytes());
                 }
-                TaggedFrame::End => head::<12>(FRAM, &[b"TERM"], spare.len(), out)?,
-                TaggedFrame::Unknown(tag) => head::<12>(FRAM, &[&tag], spare.len(), out)?,
+                TaggedFrame::End => head::<12>(FRAM, [b"TERM", &[], &[]], spare.len(), out)?,
+                TaggedFrame::Unknown(tag) => head::<12>(FRAM, [&tag, &[], &[]], spare.len(), out)?,
             }
             spare
         }
         TaggedRecord::Allocation { address, seconds, nanoseconds, spare } => {
             let fixed: [&[u8]; 3] =
                 [&address.to_le_bytes(), &seconds.to_le_bytes(), &nanoseconds.to_le_bytes()];
-            head::<28>(ALOC, &fixed, spare.len(), out)?;
+            head::<28>(ALOC, fixed, spare.len(), out)?;
             spare
         }
         TaggedRecord::Free { address, spare } => {
-            head::<16>(DALC, &[&address.to_le_bytes()], spare.len(), out)?;
+            head::<16>(DALC, [&address.to_le_bytes(), &[], &[]], spare.len(), out)?;
             spare
         }
         TaggedRecord::Process { pid, name, spare } => {
-            head::<12>(PROC, &[&pid.to_le_bytes()], 4 + name.len() + spare.len(), out)?;
+            head::<12>(PROC, [&pid.to_le_bytes(), &[], &[]], 4 + name.len() + spare.len(), out)?;
             put_string(name, out);
             spare
         }
         TaggedRecord::Object { path, spare } => {
-            head::<8>(OBJE, &[], 4 + path.len() + spare.len(), out)?;
+            head::<8>(OBJE, [&[]; 3], 4 + path.len() + spare.len(), out)?;
             put_string(path, out);
             spare
         }
         TaggedRecord::Unknown { tag, body } => {
-            head::<8>(u32::from_le_bytes(tag), &[], body.len(), out)?;
+            head::<8>(u32::from_le_bytes(tag), [&[]; 3], body.len(), out)?;
             body
         }
     };
