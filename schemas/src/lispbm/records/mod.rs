@@ -15,7 +15,6 @@
 
 mod field;
 mod fields;
-mod native;
 mod token;
 mod word;
 

@@ -2,8 +2,6 @@
 
 use formats::{Decode, Describe, Encode};
 
-use super::native::Native;
-
 /// The width of the interpreter. On the wire it is the marker, an image's last word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Decode, Encode, Describe)]
 #[cfg_attr(feature = "fuzz", derive(formats::Generate))]
@@ -25,7 +23,7 @@ macro_rules! natives {
         #[cfg_attr(feature = "fuzz", derive(formats::Generate))]
         #[format(context(size: WordSize))]
         pub struct $name(
-            #[format(with = Native(size), generate = |source| source.between(0..=size.largest()))]
+            #[format(bytes = size.bytes())]
             pub u64,
         );
     )*};
