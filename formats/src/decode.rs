@@ -208,7 +208,7 @@ pub trait Decode<'a, C = ()>: Sized {
 
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn whole<'a, T: Decode<'a, C>, C>(bytes: &'a [u8], mut context: C) -> Result<T> {
-    let mut reader = Reader::new(bytes);
+    let mut reader = Reader::new(bytes).alone();
     let value = T::read(&mut reader, &mut context)?;
     if reader.is_finished() { Ok(value) } else { Err(reader.left_over(value)) }
 }

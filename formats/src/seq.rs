@@ -21,7 +21,7 @@ use crate::{Decode, Encode, Mode, Reader, Result, Sink, Writer};
 /// A list that stays in the input and is decoded as it is iterated, without allocating.
 ///
 /// The items are checked when the list is read, so iterating cannot fail. Numbers, and structs
-/// and arrays of them, need no check, so a list of those is read in constant time. `C` is the items' context.
+/// and arrays of them, need no check, and nor do offsets to a [`Lazy`](crate::Lazy), so a list of those is read in constant time. `C` is the items' context.
 ///
 /// To write one, make it from a slice, a `Vec` or an iterator.
 ///
@@ -81,6 +81,14 @@ impl<'a, C: Clone> Place<'a, C> {
             return Ok(Self::Plain { bytes, len, order: reader.order() });
         }
         let (start, context, allocated) = (reader.bookmark(), codec.0.clone(), reader.allocated());
+        if const { !T::READS.has(Traits::REFUSES) && T::READS.has(Traits::CHECKS) }
+            && let (Some(len @ 1..), Some(size @ 1..)) = (count, T::SIZE.bytes())
+            // What can be wrong with one item is wrong with all, such as the lack of an order.
+            && T::read(&mut reader.unwatched(), &mut context.clone()).is_ok()
+            && reader.pass_over_all(len, size)
+        {
+            return Ok(Self::Wire { start, len, context });
+        }
         let len = read_items(
             count,
             extent,

@@ -69,3 +69,18 @@ fn an_image_map_allocates_for_the_whole_and_not_for_each_image() {
     let used = measure(|| drop(black_box(ImageMap::decode(&map).unwrap())));
     assert!(used.count_total < 12, "{used:?}");
 }
+
+#[test]
+fn lazy_targets_allocate_nothing() {
+    #[derive(Decode)]
+    struct Index<'a>(#[format(count_prefix = u8)] formats::Seq<'a, Entry<'a>>);
+
+    #[derive(Clone, Decode)]
+    struct Entry<'a>(#[format(pointer = u8, terminator = 0)] formats::Lazy<'a, &'a str>);
+
+    let used = measure(|| {
+        let Index(entries) = Index::decode(black_box(b"\x02\xff\x03two\0")).unwrap();
+        assert_eq!(entries.get(1).unwrap().0.get().unwrap(), "two");
+    });
+    assert_eq!(used.count_total, 0);
+}

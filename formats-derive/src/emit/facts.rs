@@ -1,11 +1,13 @@
 //! What a type tells the runtime about itself, as a constant.
 
 use proc_macro2::TokenStream;
+use quote::ToTokens;
 use syn::spanned::Spanned;
 use syn::{Expr, Type};
 
 use super::codec::orders;
 use super::formula::constant;
+use super::guard::{give_up, guard};
 use super::run::{self, Group};
 use super::scope::Side;
 use crate::model::body::{Body, Frame};
@@ -41,12 +43,20 @@ fn of_body(body: &Body, side: Side) -> TokenStream {
     let fields = run::groups(body, |_| false).into_iter().filter_map(|group| match group {
         Group::Run(run) => Some(run.facts()),
         Group::Alone(index) => match &body.fields[index].role {
-            Role::Data { codec, .. } => Some(Facts { codec, side, asks_items: false }.from(0)),
+            Role::Data { codec, .. } => {
+                let facts = Facts { codec, side, asks_items: false }.from(0);
+                let lazy = deferrable(codec).into_iter();
+                Some(code!(#facts #(.deferring(__p::Of::<#lazy>::IS_LAZY))*))
+            }
             Role::Position => Some(code!(__p::Facts::NOTHING.with(__p::Traits::REACHES))),
             Role::Tag | Role::Skip(_) => None,
         },
     });
-    let checked = (!is_loadable(body)).then(|| code!(.checked()));
+    let checked = match (is_loadable(body), is_made_of(body, |codec| deferrable(codec).is_some())) {
+        (true, _) => None,
+        (false, true) => Some(code!(.with(__p::Traits::CHECKS))),
+        (false, false) => Some(code!(.checked())),
+    };
     framed(
         &body.frame,
         prefixed(&body.frame, code!(__p::Facts::NOTHING #(.then(#fields))* #checked)),
@@ -55,9 +65,48 @@ fn of_body(body: &Body, side: Side) -> TokenStream {
 
 /// Whether any bytes are a value of it, provided that they are of its fields' types.
 pub fn is_loadable(body: &Body) -> bool {
+    is_made_of(body, |_| false)
+}
+
+/// The type of the target, if nothing can go wrong in reading an offset to one that is lazy.
+fn deferrable(codec: &Codec) -> Option<&Type> {
+    let target = codec.layers.iter().position(Layer::is_target)?;
+    let is_outer = |layer: &Layer| match layer {
+        Layer::Pointer { prefix, placement, .. } => {
+            let is_narrow = ["u8", "u16", "u32"]
+                .contains(&prefix.expr().to_token_stream().to_string().as_str());
+            is_narrow && placement.inline.is_none()
+        }
+        _ => matches!(layer, Layer::When { .. } | Layer::UnlessNull { .. } | Layer::At { .. }),
+    };
+    let mut ty = &codec.leaf_type;
+    for layer in codec.layers[target + 1..].iter().rev() {
+        match layer {
+            Layer::List {
+                ty: list, extent: Extent::Count(_) | Extent::Terminator { .. }, ..
+            } => ty = list,
+            Layer::Len { fill: None, .. } | Layer::Origin => {}
+            _ => return None,
+        }
+    }
+    let is_formula = |index: usize| {
+        matches!(
+            codec.layers.get(index),
+            Some(Layer::At { .. } | Layer::Len { .. } | Layer::List { .. })
+        )
+    };
+    let may_fault =
+        codec.exprs_but(is_formula).into_iter().any(|expr| guard(expr, &give_up()).escapes);
+    let is_sure = codec.layers[..=target].iter().all(is_outer) && codec.leaf.is_own() && !may_fault;
+    Some(ty).filter(|ty| is_sure && types::is_unknown(ty) && !matches!(ty, Type::Infer(_)))
+}
+
+/// Whether it checks nothing, and its fields are plain but for those that `is_excused`.
+fn is_made_of(body: &Body, is_excused: impl Fn(&Codec) -> bool) -> bool {
     let is_plain = |group: Group| match group {
         Group::Run(_) => true,
         Group::Alone(index) => match &body.fields[index].role {
+            Role::Data { codec, .. } if is_excused(codec) => true,
             Role::Data { codec, .. } => {
                 let is_constant = |layer: &Layer| matches!(layer, Layer::Ordered(orders) if orders.chosen().is_none());
                 matches!(codec.leaf, Leaf::Plain { context: None })
@@ -162,7 +211,8 @@ impl Facts<'_> {
             Layer::Reference => code!(#inner.checked().of_kind(__p::Kind::Other) #reaches),
             Layer::List { extent: Extent::Terminator { whole: Some(_), .. }, .. }
             | Layer::List { extent: Extent::Chain { .. }, .. } => code!(__p::Facts::NESTED),
-            Layer::When { .. } | Layer::Padded(_) => code!(#inner.varying()),
+            Layer::When { .. } => code!(#inner.optional()),
+            Layer::Padded(_) => code!(#inner.varying()),
             Layer::Marker(_) | Layer::IfAnyLeft(_) => code!(#inner.varying() #reaches),
             Layer::Before(step) | Layer::After(step) => {
                 let step = of_step(step);

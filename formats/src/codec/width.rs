@@ -180,6 +180,8 @@ impl<'a, T: Integer> ReadField<'a, T> for Bytes {
                 reader.bytes(len)?;
                 u64::from_le_bytes(*window).into()
             }
+            _ if len == 4 => reader.converted(u32::from_le_bytes)?.into(),
+            _ if len == 8 => reader.converted(u64::from_le_bytes)?.into(),
             _ => gather(len, reader)?,
         };
         let raw = match (order, len) {

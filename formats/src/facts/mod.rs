@@ -50,7 +50,7 @@ pub enum Kind {
 
 /// What holds of a layout if it holds of any part.
 #[derive(Clone, Copy, Debug)]
-pub struct Traits(u8);
+pub struct Traits(u16);
 
 impl Traits {
     pub const NONE: Self = Self(0);
@@ -68,6 +68,8 @@ impl Traits {
     pub const STATEFUL: Self = Self(1 << 5);
     pub const WANTS_BYTE_ORDER: Self = Self(1 << 6);
     pub const WANTS_BIT_ORDER: Self = Self(1 << 7);
+    /// Some bytes of its size may not be a value. This comes with `CHECKS`, unless all that does is defer.
+    pub const REFUSES: Self = Self(1 << 8);
     pub const WANTS_BOTH_ORDERS: Self = Self::WANTS_BYTE_ORDER.and(Self::WANTS_BIT_ORDER);
 
     pub const fn and(self, other: Self) -> Self {
@@ -152,7 +154,17 @@ impl Facts {
     }
 
     pub const fn checked(self) -> Self {
-        self.with(Traits::CHECKS)
+        self.with(Traits::CHECKS.and(Traits::REFUSES))
+    }
+
+    /// For an offset whose target may be left unread, which any bytes then are.
+    pub const fn deferring(self, is_lazy: bool) -> Self {
+        if is_lazy { self.without(Traits::REFUSES) } else { self }
+    }
+
+    /// There or not.
+    pub const fn optional(self) -> Self {
+        self.sized(if let Size::Bits(0) = self.size { self.size } else { Size::Variable })
     }
 
     pub const fn of_kind(self, kind: Kind) -> Self {

@@ -117,6 +117,10 @@ impl<T: Encode> Of<T> {
     }
 }
 
+impl<T, C> Of<crate::Lazy<'_, T, C>> {
+    pub const IS_LAZY: bool = true;
+}
+
 impl<T: Default> Of<T> {
     #[inline(always)]
     pub fn default_value(self) -> Option<T> {
@@ -266,6 +270,7 @@ impl<T: PartialEq> Of<T> {
 /// The answers for all other types.
 pub trait OfAny<T>: Sized {
     const REPEATS: Option<Option<usize>> = None;
+    const IS_LAZY: bool = false;
 
     #[inline(always)]
     fn writes(self) -> Facts {

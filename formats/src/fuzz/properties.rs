@@ -222,7 +222,8 @@ fn check_whole_and_damaged<'a, T: Generate<'a, C> + PartialEq + Debug, C: Clone>
         check_feed::<T, C>(bytes, source, context);
         check_seq::<T, C>(bytes, source, context);
     }
-    if are_written {
+    // This takes several times as long as all else.
+    if are_written && source.between(0..=3_u8) == 0 {
         check_over::<T, C>(inputs, source, context);
     }
 }

@@ -79,7 +79,8 @@ impl<'a> Deferred<'a> {
     /// A reader like the one that left it.
     #[inline(always)]
     pub(crate) fn reader(&self) -> Reader<'a> {
-        let mut reader = Reader::new(self.input).with_base(self.base).with_limits(self.limits);
+        let mut reader =
+            Reader::new(self.input).with_base(self.base).with_limits(self.limits).alone();
         let [origin, origin_end] = self.origin;
         let rest = self.input.get(self.from..).unwrap_or_default();
         reader.state = State { rest, origin, origin_end, order: self.order, ..reader.state };
@@ -137,6 +138,23 @@ impl Given {
 }
 
 impl<'a, M: Mode> Reader<'a, M> {
+    /// Says that one value takes all the input.
+    #[inline(always)]
+    pub(crate) fn alone(mut self) -> Self {
+        self.state.is_alone = true;
+        self
+    }
+
+    /// Moves past `count` items of `size` bytes that defer targets, if they are there and need no visit.
+    #[inline(always)]
+    pub(crate) fn pass_over_all(&mut self, count: usize, size: usize) -> bool {
+        let is_free = self.state.is_alone && !self.is_attentive() && self.at_boundary();
+        let rest = count.checked_mul(size).and_then(|len| self.state.rest.get(len..));
+        let Some(rest) = rest.filter(|_| is_free) else { return false };
+        (self.state.rest, self.state.reach) = (rest, self.state.reach.or(Some(0)));
+        true
+    }
+
     /// What comes next.
     #[inline(always)]
     pub(crate) fn defer(&self) -> Deferred<'a> {

@@ -85,6 +85,8 @@ struct State<'a> {
     reversed: bool,
     /// Some kinds of damage do not end the reading.
     lenient: bool,
+    /// The value is all of the input, so nobody will ask how far its targets reach.
+    is_alone: bool,
 }
 
 /// Where a chain goes on.
@@ -140,6 +142,7 @@ impl<'a> Reader<'a> {
             next: Successor::Unstated,
             reversed: false,
             lenient: false,
+            is_alone: false,
         };
         Self { state, mode: Forward(()) }
     }

@@ -98,9 +98,12 @@ impl<'a> Decode<'a> for &'a CStr {
         if reader.is_backward() {
             return Err(crate::misuse::not_backward(reader.offset()));
         }
-        let Some(len) = search(&[0], reader) else { return Err(missing_terminator(reader)) };
-        let bytes = reader.bytes(len + 1)?;
-        let text = CStr::from_bytes_until_nul(bytes).unwrap_or_default();
+        // Only a stream searches first, since that goes on where it left off.
+        let is_missing = reader.is_open() && search(&[0], reader).is_none();
+        let found =
+            if is_missing { None } else { CStr::from_bytes_until_nul(reader.available()).ok() };
+        let Some(text) = found else { return Err(missing_terminator(reader)) };
+        let bytes = reader.bytes(text.count_bytes() + 1)?;
         reader.report_bytes(bytes, Value::Bytes(text.to_bytes()));
         Ok(text)
     }

@@ -134,3 +134,24 @@ fn cycles_and_shared_branches_end_at_a_limit() {
     let node: Node = formats::Reader::new(&doubling).with_limits(limits).read().unwrap();
     assert_eq!(fault(node.encode()).0, ErrorKind::Limit(Limit::Expansion));
 }
+
+#[test]
+fn a_table_of_offsets_opens_without_a_look_at_each() {
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+    static READ: AtomicUsize = AtomicUsize::new(0);
+
+    #[derive(Decode)]
+    struct Index<'a>(#[format(count_prefix = u8)] Seq<'a, Slot<'a>>);
+
+    #[derive(Clone, Decode)]
+    struct Slot<'a>(
+        #[format(when = READ.fetch_add(1, Relaxed) < 99, wire(offset: u8), at = offset)]
+        Option<Lazy<'a, u8>>,
+    );
+
+    let Index(slots) = Index::decode(&[4, 5, 5, 6, 99, 7, 8]).unwrap();
+    assert_eq!(slots.get(2).unwrap().0.unwrap().get().unwrap(), 8);
+    assert_eq!(READ.load(Relaxed), 2);
+    assert_eq!(fault(Index::decode(&[4, 5]).map(drop)).2, "0[1].offset");
+}

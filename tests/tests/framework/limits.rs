@@ -93,3 +93,11 @@ fn small_items_that_are_large_in_memory_meet_the_allocation_limit() {
         ErrorKind::Limit(Limit::Allocation)
     );
 }
+
+#[test]
+fn a_list_that_is_too_large_says_what_to_use() {
+    let mut limits = formats::Limits::default();
+    limits.allocation = 8;
+    let error = formats::Reader::new(&[1; 99]).with_limits(limits).read::<Vec<bool>>().unwrap_err();
+    assert!(error.to_string().contains("`Seq` or `decode_each`"), "{error}");
+}

@@ -141,3 +141,14 @@ fn a_checksum_may_be_absent() {
     assert_eq!(fault(Datagram { checksum: None, port: Some(0xff) }.encode()).2, "port");
     formats::fuzz::seeded(formats::properties!(Datagram));
 }
+
+#[test]
+fn a_small_value_lies_in_the_place_of_its_pointer() {
+    #[derive(Debug, PartialEq, Decode, Encode, Generate)]
+    #[format(big, wire(n: u8))]
+    struct Value(#[format(pointer = u16, inline = n <= 2, count = n)] Vec<u8>);
+
+    assert_bytes(&Value(vec![7]), &[1, 7, 0]);
+    assert_bytes(&Value(vec![7, 8, 9]), &[3, 0, 3, 7, 8, 9]);
+    formats::fuzz::seeded(formats::properties!(Value));
+}
