@@ -55,26 +55,12 @@ pub mod stream;
 #[path = "private.rs"]
 pub mod __private;
 
-#[cfg(feature = "alloc")]
-mod assert;
-mod constant;
-mod decode;
-mod encode;
 mod error;
 mod facts;
 mod formula;
-mod integer;
 mod lazy;
-mod likelihood;
-mod limits;
-mod misuse;
-mod order;
-#[cfg(feature = "alloc")]
-mod owned;
 mod read;
-mod seq;
-mod stack;
-mod tagged;
+mod traits;
 mod types;
 mod write;
 
@@ -84,25 +70,25 @@ pub use formats_derive::{Generate, IntoOwned};
 #[cfg(feature = "json")]
 pub use {formats_derive::Json, json::Json};
 
-#[cfg(feature = "alloc")]
-pub use assert::assert_bytes;
-pub use decode::Decode;
-pub use encode::Encode;
-pub use error::{Datum, Error, ErrorKind, Excerpt, Path, Result, Segment};
+pub use error::{Datum, Error, ErrorKind, Excerpt, Limit, Path, Result, Segment};
 pub use facts::Size;
+pub use facts::order::{BitOrder, ByteOrder};
 #[cfg(feature = "alloc")]
 pub use fuzz::Generate;
-pub use integer::Integer;
-pub use layout::Describe;
-pub use lazy::Lazy;
-pub use likelihood::Likelihood;
-pub use limits::{Limit, Limits};
-pub use order::{BitOrder, ByteOrder};
 #[cfg(feature = "alloc")]
-pub use owned::IntoOwned;
+pub use fuzz::assert::assert_bytes;
+pub use layout::Describe;
+pub use layout::likelihood::Likelihood;
+pub use lazy::Lazy;
+pub use lazy::seq::{Seq, SeqIter};
+pub use read::limits::Limits;
 pub use read::{Backward, Forward, Mark, Mode, Operands, Reader, Records};
-pub use seq::{Seq, SeqIter};
-pub use tagged::{DecodeVariant, EncodeVariant, Tagged};
+pub use traits::decode::Decode;
+pub use traits::encode::Encode;
+pub use traits::integer::Integer;
+#[cfg(feature = "alloc")]
+pub use traits::owned::IntoOwned;
+pub use traits::tagged::{DecodeVariant, EncodeVariant, Tagged};
 pub use write::{Sink, Writer};
 
 use inspect::Value;

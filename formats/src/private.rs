@@ -14,6 +14,7 @@ pub use crate::codec::chain::Next;
 pub use crate::codec::checksum::{
     Captured, Covered, sum_read, sum_whole_read, sum_whole_written, sum_written,
 };
+pub use crate::codec::constant::constant_size;
 pub use crate::codec::convert::{map_read, map_write, unguard, via};
 pub use crate::codec::extent::{Count, CountPrefix, Filling, Fitting, ToEnd, bit_len};
 pub use crate::codec::items::{AllItems, Items};
@@ -36,9 +37,9 @@ pub use crate::codec::scope::{FromEnd, FromStart, Ordered, Origin, Peek, Relianc
 pub use crate::codec::step::{After, Align, Before, Magic, Pad};
 pub use crate::codec::terminator::{Numeral, terminator, trimmed, until};
 pub use crate::codec::width::width;
-pub use crate::constant::constant_size;
 pub use crate::error::within;
 pub use crate::facts::ask::{Reads, Writes};
+pub use crate::facts::order::Order;
 pub use crate::facts::probe::{Given, Of, presence_beside};
 pub use crate::facts::{Facts, Kind, Measure, Traits};
 pub use crate::formula::guard::{Checked, Sides, fault};
@@ -46,9 +47,8 @@ pub use crate::formula::{Amount, Number, term};
 #[cfg(feature = "alloc")]
 pub use crate::fuzz::agree::{Agree, Tolerance};
 pub use crate::layout::build::{Piece, bits, bytes, drawn, field, layout, rule};
-pub use crate::order::Order;
 pub use crate::read::{Given as Told, Part, PartKind, Run};
-pub use crate::tagged::{DecodeVariant, EncodeVariant, TagPlace};
+pub use crate::traits::tagged::{DecodeVariant, EncodeVariant, TagPlace};
 #[cfg(feature = "alloc")]
 pub use crate::write::Recomputed;
 pub use crate::write::{Abilities, Amend, Amender, Corrections, Placement, Room, Ticket, Working};

@@ -6,7 +6,8 @@ use syn::spanned::Spanned;
 
 use super::formula::amount;
 use super::guard::{attempt, give_up, guard};
-use super::scope::{Scope, numbered};
+use super::scope::Scope;
+use super::variables::numbered;
 use crate::model::body::Body;
 use crate::model::field::{Assert, Field, named};
 use crate::model::formula::{Formula, has_own_type};

@@ -4,7 +4,8 @@ use proc_macro2::{Ident, TokenStream};
 use syn::spanned::Spanned;
 
 use super::guard;
-use super::scope::{Scope, Side, numbered};
+use super::scope::{Scope, Side};
+use super::variables::numbered;
 use crate::model::body::Body;
 use crate::model::types;
 

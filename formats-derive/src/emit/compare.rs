@@ -2,9 +2,8 @@
 
 use proc_macro2::{Ident, TokenStream};
 
-use super::encode::destructure;
 use super::header::Header;
-use super::scope::numbered;
+use super::variables::{destructure, numbered};
 use crate::model::body::Body;
 use crate::model::codec::Leaf;
 use crate::model::field::{Field, Role};

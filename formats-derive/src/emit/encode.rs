@@ -6,8 +6,9 @@ use super::compare::amend;
 use super::decode::check_total;
 use super::frame::framed;
 use super::header::Header;
-use super::scope::{Scope, Side, numbered};
+use super::scope::{Scope, Side};
 use super::select::tag_value;
+use super::variables::{destructure, numbered};
 use super::write::{TagWriter, write};
 use super::{facts, inline, measure, run};
 use crate::model::body::Body;
@@ -110,14 +111,6 @@ fn unpack(container: &Container, body: &Body, value: &TokenStream) -> TokenStrea
         .filter(|(_, field)| field.member.is_some())
         .map(|(index, _)| numbered("stored", index));
     code!(let #pattern = *#value; #(let #stored = &#stored;)*)
-}
-
-pub fn destructure(path: &TokenStream, body: &Body, name: &str) -> TokenStream {
-    let stored = body.fields.iter().enumerate().filter_map(|(index, field)| {
-        let (member, variable) = (field.member.as_ref()?, numbered(name, index));
-        Some(code!(#member: #variable))
-    });
-    code!(#path { #(#stored),* })
 }
 
 /// The numbers at the start of a struct, in which an enclosing type can have offsets filled in.

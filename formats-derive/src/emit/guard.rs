@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, UnOp};
 
-use super::scope::numbered;
+use super::variables::numbered;
 use crate::model::mentions::{calls, contains};
 use crate::model::types::{self, bare_expr};
 

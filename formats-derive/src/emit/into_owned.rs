@@ -7,7 +7,7 @@ use syn::visit::Visit;
 use syn::{DeriveInput, Fields, GenericParam, Type, parse_quote};
 
 use super::header::Params;
-use super::scope::numbered;
+use super::variables::numbered;
 use crate::attr::{Attrs, Owner};
 use crate::mistakes::Mistakes;
 use crate::model::take_crate;

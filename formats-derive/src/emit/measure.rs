@@ -4,7 +4,8 @@ use proc_macro2::TokenStream;
 use syn::spanned::Spanned;
 
 use super::facts::{self, Facts};
-use super::scope::{Side, numbered};
+use super::scope::Side;
+use super::variables::numbered;
 use crate::model::body::{Body, Frame};
 use crate::model::codec::{Codec, Extent, Layer, Leaf, Prefix};
 use crate::model::field::Role;

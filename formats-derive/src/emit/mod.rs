@@ -22,6 +22,7 @@ mod run;
 mod scope;
 mod select;
 mod spelling;
+mod variables;
 mod write;
 
 use proc_macro2::TokenStream;

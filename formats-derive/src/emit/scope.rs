@@ -2,10 +2,11 @@
 
 use std::cell::Cell;
 
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Ident, TokenStream};
 use syn::Expr;
 
 use super::guard::guard;
+use super::variables::numbered;
 use crate::attr::Param;
 use crate::model::body::Body;
 use crate::model::mentions::free_uses;
@@ -36,11 +37,6 @@ pub struct Scope<'c> {
     pub body: Option<&'c Body>,
     /// Unless every field has a variable.
     pub homes: Option<&'c [Cell<Home>]>,
-}
-
-/// A variable of the macro's own, one for each field.
-pub fn numbered(name: &str, index: usize) -> Ident {
-    Ident::new(&format!("__{name}{index}"), Span::mixed_site())
 }
 
 impl<'c> Scope<'c> {

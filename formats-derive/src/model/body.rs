@@ -9,7 +9,7 @@ use super::link::{self, Link, Relation, Site};
 use super::mentions::{Part, Use, free_names, free_uses};
 use super::place::Place;
 use super::resolve::{self, STEPS};
-use super::{checks, types};
+use super::types;
 use crate::attr::{Attr, Attrs, Key, Owner, Param};
 use crate::mistakes::Mistakes;
 
@@ -116,9 +116,7 @@ impl Body {
             .filter(|param| !types::is_scalar(&param.ty))
             .map(|param| (param.name.clone(), types::is_mutable(&param.ty)))
             .collect();
-        let body = Self { frame, fields, asserts, links, changing };
-        checks::check(&body, context, mistakes);
-        body
+        Self { frame, fields, asserts, links, changing }
     }
 
     /// Whether the writer computes the field at `index`, or a part of it, from a relation.

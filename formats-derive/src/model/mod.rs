@@ -75,11 +75,14 @@ impl Container {
                     false,
                 );
                 let fields = vec![Field { label: String::new(), member: Some(0.into()), ..field }];
-                Data::Converted(Body::new(Frame::default(), fields, Vec::new(), &context, mistakes))
+                let body = Body::new(Frame::default(), fields, Vec::new(), &context, mistakes);
+                checks::check(&body, &context, mistakes);
+                Data::Converted(body)
             }
             syn::Data::Struct(data) => {
                 let total = attrs.take_one(&[Key::Bits, Key::Bytes]);
                 let body = Body::take(&mut attrs, &data.fields, &context, false);
+                checks::check(&body, &context, mistakes);
                 attrs.finish("on a struct");
                 checks::check_word(&body, mistakes);
                 total_bits = total.and_then(|total| check_total(&total, &body, mistakes));

@@ -101,6 +101,7 @@ impl Enum {
             let marker =
                 attrs.take_expr(Key::Marker).map(|marker| resolve::typed_constant(marker, &attrs));
             let body = Body::take(&mut attrs, &declared.fields, context, holds_tag);
+            super::checks::check(&body, context, attrs.mistakes);
             attrs.finish("on a variant");
             variants.push(Variant {
                 name: declared.ident.clone(),

@@ -10,9 +10,9 @@ use binrw::{BinRead, BinResult, BinWrite, Endian};
 
 use super::ours::{Ours, Pulled, Rewind, Watched};
 use crate::codec::{ReadField, WriteField};
+use crate::facts::order::Order;
 use crate::facts::probe::OnOne;
 use crate::fuzz::{GenerateField, Source};
-use crate::order::Order;
 use crate::{ByteOrder, Decode, Encode, Error, ErrorKind, Mode, Reader, Result, Sink, Writer};
 
 /// The codec of a binrw type that takes no arguments.

@@ -65,7 +65,7 @@ impl<T: DekuWriter> WriteField<T> for Deku {
 impl<'a, T: DekuReader<'a, C>, C: Clone> ReadField<'a, T> for DekuWith<C> {
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
         if reader.is_backward() {
-            return Err(crate::misuse::not_backward(reader.offset()));
+            return Err(crate::error::misuse::not_backward(reader.offset()));
         }
         let (bytes, used) = (reader.available(), (reader.bit_offset() % 8) as usize);
         let mut input = Watched::new(bytes);
@@ -97,9 +97,10 @@ impl<'a, T: DekuReader<'a, C>, C: Clone> ReadField<'a, T> for DekuWith<C> {
 fn require_msb_first(order: BitOrder, offset: u64) -> Result<()> {
     match order {
         BitOrder::MsbFirst => Ok(()),
-        BitOrder::LsbFirst => {
-            Err(crate::misuse::error("a deku type that shares a byte needs `msb_first`", offset))
-        }
+        BitOrder::LsbFirst => Err(crate::error::misuse::error(
+            "a deku type that shares a byte needs `msb_first`",
+            offset,
+        )),
     }
 }
 

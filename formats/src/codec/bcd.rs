@@ -3,7 +3,7 @@
 use super::width::report_integer;
 use super::{ReadField, WriteField};
 use crate::facts::{Facts, Kind};
-use crate::integer::Integer;
+use crate::traits::integer::Integer;
 use crate::{Datum, Error, ErrorKind, Mode, Reader, Result, Sink, Size, Writer};
 
 /// A decimal digit in each four bits of a number that another codec reads, in its order.

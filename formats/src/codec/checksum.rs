@@ -8,11 +8,12 @@
 use core::cell::RefCell;
 
 use super::{ReadField, WriteField};
+use crate::error::misuse;
 use crate::facts::Facts;
 use crate::read::Bounds;
-use crate::stack::{Full, Stack};
 use crate::write::WriteMark;
-use crate::{BitOrder, Error, Mode, Reader, Result, Sink, Writer, misuse};
+use crate::write::stack::{Full, Stack};
+use crate::{BitOrder, Error, Mode, Reader, Result, Sink, Writer};
 
 /// Covered bytes that lie in several places.
 pub struct Covered {

@@ -2,9 +2,10 @@
 
 use super::width::{report_integer, too_wide};
 use super::{ReadField, WriteField};
+use crate::error::misuse;
 use crate::facts::Facts;
-use crate::integer::Integer;
-use crate::{Datum, Error, ErrorKind, Mode, Reader, Result, Sink, Writer, misuse};
+use crate::traits::integer::Integer;
+use crate::{Datum, Error, ErrorKind, Mode, Reader, Result, Sink, Writer};
 
 /// A number as this many decimal digits, with zeros in front. Its methods give other paddings.
 ///

@@ -33,7 +33,7 @@ pub trait Extent<T> {
         match self.open(reader)? {
             Some(count) => Ok(Given::Count(count)),
             None if Self::FILLS => Ok(Given::Nothing),
-            None => Err(crate::misuse::not_deferrable(reader.offset())),
+            None => Err(crate::error::misuse::not_deferrable(reader.offset())),
         }
     }
 

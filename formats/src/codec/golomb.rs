@@ -3,8 +3,8 @@
 use super::width::{report_integer, too_wide};
 use super::{ReadField, WriteField};
 use crate::facts::{Facts, Traits};
-use crate::integer::{Integer, fits};
 use crate::read::bits::WINDOW;
+use crate::traits::integer::{Integer, fits};
 use crate::{BitOrder, Error, ErrorKind, Mode, Reader, Result, Sink, Writer};
 
 /// An integer of up to 64 bits as in H.264 and H.265: some zeros, a one, and as many bits as there

@@ -53,7 +53,7 @@ pub(crate) fn read_given_list<'a, L: ReadList<'a, C>, C>(
     match given {
         Given::Count(count) => L::read_list(&mut Count(count.amount()), codec, reader),
         Given::Terminator(end) => L::read_list(&mut terminator(end, None), codec, reader),
-        _ => Err(crate::misuse::not_deferrable(reader.offset())),
+        _ => Err(crate::error::misuse::not_deferrable(reader.offset())),
     }
 }
 

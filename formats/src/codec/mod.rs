@@ -39,6 +39,7 @@
 pub(crate) mod bcd;
 pub(crate) mod chain;
 pub(crate) mod checksum;
+pub(crate) mod constant;
 pub(crate) mod convert;
 mod digits;
 pub(crate) mod extent;
@@ -73,8 +74,8 @@ pub use swapped::SwappedWords;
 pub use varint::{Base128, Leb128, Spelled, Vbr, ZigZag};
 pub use width::{Bits, Bytes};
 
+use crate::facts::order::Order;
 use crate::facts::{Facts, Measure};
-use crate::order::Order;
 use crate::read::Deferred;
 use crate::{Mode, Reader, Result, Sink, Size, Writer};
 

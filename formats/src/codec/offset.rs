@@ -7,12 +7,13 @@ use super::region::{Len, skip_padding};
 use super::relation::{Item, One, Stated};
 use super::scope::Lent;
 use super::{ReadField, WriteField};
+use crate::error::misuse;
 use crate::facts::{Facts, Size, Traits};
 use crate::formula::term::Line;
 use crate::formula::{Amount, Number};
 use crate::read::saturated;
 use crate::write::{Placement, Target, Ticket};
-use crate::{Mode, Reader, Result, Sink, Writer, misuse};
+use crate::{Mode, Reader, Result, Sink, Writer};
 
 /// `at = ...`
 pub struct At<P, C> {

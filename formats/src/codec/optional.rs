@@ -4,7 +4,7 @@
 
 use super::relation::Stated;
 use super::{ReadField, WriteField};
-use crate::constant::Constant;
+use crate::codec::constant::Constant;
 use crate::facts::{Facts, Traits};
 use crate::{Error, ErrorKind, Mode, Reader, Result, Sink, Writer};
 

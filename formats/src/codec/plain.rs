@@ -7,11 +7,11 @@ use alloc::vec::Vec;
 
 use super::relation::Stated;
 use super::{ReadField, WriteField};
+use crate::facts::order::Order;
 use crate::facts::{Facts, Kind, Measure, Traits};
 use crate::formula::guard::fault;
-use crate::order::Order;
 use crate::read::Deferred;
-use crate::tagged::{DecodeVariant, EncodeVariant, TagPlace, Tagged};
+use crate::traits::tagged::{DecodeVariant, EncodeVariant, TagPlace, Tagged};
 use crate::{Decode, Encode, ErrorKind, Mode, Reader, Result, Sink, Writer};
 
 /// The type's own `Decode` and `Encode`, with this context.

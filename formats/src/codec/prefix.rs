@@ -6,10 +6,10 @@ use core::marker::PhantomData;
 
 use super::width::too_wide;
 use super::{ReadField, WriteField};
-use crate::constant::Constant;
+use crate::codec::constant::Constant;
 use crate::facts::{Facts, Kind, Size};
 use crate::formula::Number;
-use crate::integer::Integer;
+use crate::traits::integer::Integer;
 use crate::write::{CalmHole, Room, Slot, Spot};
 use crate::{Decode, Encode, Mode, Reader, Result, Sink, Writer};
 

@@ -87,7 +87,7 @@ impl<'a, T: Decode<'a>, W: PrefixWord> ReadField<'a, T> for Repeat<W> {
 
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
         if reader.is_backward() {
-            return Err(crate::misuse::not_backward(reader.offset()));
+            return Err(crate::error::misuse::not_backward(reader.offset()));
         }
         let Some(position) = self.position(reader.unwatched())? else {
             return Plain(()).read(reader);

@@ -12,7 +12,7 @@ use crate::facts::Facts;
 use crate::formula::guard::fault;
 use crate::formula::term::{Goal, Term};
 use crate::formula::{Amount, Number};
-use crate::stack::Stack;
+use crate::write::stack::Stack;
 use crate::write::{Listening, Spot, Target, too_many};
 use crate::{Error, ErrorKind, Result, Sink, Writer};
 
@@ -194,7 +194,7 @@ impl<S: Sink> Writer<'_, S> {
         match term.solve(current, wanted.amount(), Goal::Exactly) {
             Ok(solution) => Ok(Some(solution)),
             Err(solution) => {
-                crate::misuse::unlikely();
+                crate::error::misuse::unlikely();
                 if self.checks() {
                     Err(unfit(source.name, solution, self.here()))
                 } else {
@@ -251,7 +251,7 @@ impl<S: Sink> Writer<'_, S> {
     #[inline(always)]
     pub fn either<T>(&self, one: Option<T>, other: Option<T>) -> Result<T> {
         one.or(other).ok_or_else(|| {
-            crate::misuse::error(
+            crate::error::misuse::error(
                 "this field is needed before it is known, so it must have a default",
                 self.here(),
             )

@@ -3,8 +3,8 @@
 #![allow(missing_docs, reason = "much of this is public only to derived code")]
 
 use super::{ReadField, WriteField};
+use crate::facts::order::Order;
 use crate::facts::{Facts, Traits};
-use crate::order::Order;
 use crate::read::Deferred;
 use crate::write::Guessable;
 use crate::{Mode, Reader, Result, Sink, Writer};

@@ -3,10 +3,10 @@
 #![allow(missing_docs, reason = "much of this is public only to derived code")]
 
 use super::{ReadField, WriteField};
-use crate::constant::Constant;
+use crate::codec::constant::Constant;
+use crate::facts::order::gap;
 use crate::facts::{Facts, Traits};
 use crate::formula::Amount;
-use crate::order::gap;
 use crate::{Error, ErrorKind, Mode, Reader, Result, Sink, Value, Writer};
 
 /// A step, then a field.

@@ -2,10 +2,11 @@
 
 use super::width::{check_fit, report_integer};
 use super::{Bytes, ReadField, WriteField};
+use crate::error::misuse;
+use crate::facts::order::Order;
 use crate::facts::{Facts, Kind, Traits};
-use crate::integer::{Integer, extend};
-use crate::order::Order;
-use crate::{Decode, Mode, Reader, Result, Sink, Value, Writer, misuse};
+use crate::traits::integer::{Integer, extend};
+use crate::{Decode, Mode, Reader, Result, Sink, Value, Writer};
 
 /// An integer or a float in this many bytes. Each 16-bit word has the byte order in force, and the
 /// words come in the opposite order: Modbus's "CDAB" with `big`, and the PDP-11's with `little`.

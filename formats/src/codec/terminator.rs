@@ -4,16 +4,17 @@
 
 use super::WriteField;
 use super::extent::{BYTE, Extent, WriteExtent};
-use crate::constant::Constant;
+use crate::codec::constant::Constant;
+use crate::error::misuse;
+use crate::facts::order::Order;
 use crate::facts::probe::Of;
 use crate::facts::{Facts, Kind, Traits};
 use crate::formula::Amount;
 use crate::formula::guard::fault;
-use crate::integer::fits;
-use crate::order::Order;
 use crate::read::Given;
+use crate::traits::integer::fits;
 use crate::write::{Abilities, Corrections, Working, WriteMark, or_bits};
-use crate::{BitOrder, Error, Mode, Reader, Result, Sink, Writer, misuse};
+use crate::{BitOrder, Error, Mode, Reader, Result, Sink, Writer};
 
 /// What can end a list.
 pub trait Terminal: Copy {

@@ -2,10 +2,11 @@
 
 use super::width::{report_integer, too_wide};
 use super::{ReadField, WriteField};
+use crate::error::misuse;
 use crate::facts::{Facts, Kind};
 use crate::formula::Number;
-use crate::integer::{Integer, extend, fits, width_of};
-use crate::{BitOrder, Mode, Reader, Result, Sink, Writer, misuse};
+use crate::traits::integer::{Integer, extend, fits, width_of};
+use crate::{BitOrder, Mode, Reader, Result, Sink, Writer};
 
 /// Seven bits to a byte, lowest group first, as in DWARF, WebAssembly and Protocol Buffers.
 /// A signed type gets the signed form, in two's complement.

@@ -6,12 +6,12 @@
 use alloc::vec::Vec;
 
 use super::{ReadField, WriteField};
+use crate::facts::order::Order;
 use crate::facts::{Facts, Kind};
 use crate::formula::Amount;
-use crate::integer::{Integer, extend, fits};
-use crate::order::Order;
 use crate::read::Run;
 use crate::read::bits::WINDOW;
+use crate::traits::integer::{Integer, extend, fits};
 use crate::{
     BitOrder, ByteOrder, Datum, Error, ErrorKind, Mark, Mode, Reader, Result, Sink, Writer,
 };

@@ -1,7 +1,5 @@
 use core::fmt;
 
-use crate::Limit;
-
 /// The kinds of [`Error`](crate::Error), for programs to match on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -78,4 +76,16 @@ impl fmt::Display for ErrorKind {
             Self::Io => "input or output failed",
         })
     }
+}
+
+/// One of the [`Limits`](crate::Limits).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// [`Limits::depth`](crate::Limits::depth).
+    Depth,
+    /// [`Limits::allocation`](crate::Limits::allocation).
+    Allocation,
+    /// [`Limits::expansion`](crate::Limits::expansion).
+    Expansion,
 }

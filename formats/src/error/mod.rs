@@ -5,6 +5,7 @@
 
 mod datum;
 mod kind;
+pub(crate) mod misuse;
 mod path;
 
 #[cfg(feature = "alloc")]
@@ -12,7 +13,7 @@ use alloc::boxed::Box;
 use core::fmt;
 
 pub use datum::{Datum, Excerpt};
-pub use kind::ErrorKind;
+pub use kind::{ErrorKind, Limit};
 pub use path::{Path, Segment};
 
 /// The result of reading or writing.

@@ -5,7 +5,7 @@ use core::marker::PhantomData;
 
 use super::probe::Of;
 use super::{Facts, Measure};
-use crate::order::Order;
+use crate::facts::order::Order;
 use crate::read::Run;
 use crate::{Decode, Encode};
 

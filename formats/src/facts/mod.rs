@@ -7,13 +7,14 @@
 
 pub mod ask;
 mod measure;
+pub mod order;
 pub mod probe;
 mod size;
 
 pub use measure::Measure;
 pub use size::Size;
 
-use crate::order::Order;
+use crate::facts::order::Order;
 use crate::{BitOrder, ByteOrder};
 
 #[derive(Clone, Copy, Debug)]

@@ -13,11 +13,12 @@ use crate::codec::optional::{IfAnyLeft, When, WhenOr, is_same};
 use crate::codec::region::Delimited;
 use crate::codec::terminator::Terminator;
 use crate::codec::{ReadField, WriteField};
+use crate::error::misuse;
 use crate::formula::Number;
-use crate::integer::{Integer, Sealed};
 use crate::read::Part;
+use crate::traits::integer::{Integer, Sealed};
 use crate::write::{Amend, Amender, Guessable, Slot};
-use crate::{Encode, Result, Sink, Writer, misuse};
+use crate::{Encode, Result, Sink, Writer};
 
 /// A type, as a value.
 pub struct Of<T: ?Sized>(PhantomData<fn(&T)>);
@@ -267,6 +268,23 @@ impl<T: PartialEq> Of<T> {
     }
 }
 
+macro_rules! shared {
+    ($([$($parameters:tt)*] $pointer:ty;)*) => {$(
+        impl<$($parameters)*> Of<$pointer> {
+            /// The owner of the members of a value, if they can be changed.
+            #[inline(always)]
+            pub fn unshared<'v>(self, _: &'v mut $pointer) -> Option<&'v mut T> {
+                None
+            }
+        }
+    )*};
+}
+shared!(['a, T] &'a T;);
+#[cfg(feature = "alloc")]
+shared!([T] alloc::rc::Rc<T>; ['a, T: Clone] alloc::borrow::Cow<'a, T>;);
+#[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
+shared!([T] alloc::sync::Arc<T>;);
+
 /// The answers for all other types.
 pub trait OfAny<T>: Sized {
     const REPEATS: Option<Option<usize>> = None;
@@ -294,6 +312,11 @@ pub trait OfAny<T>: Sized {
 
     #[inline(always)]
     fn nullify(self, _: &mut T, _: bool) {}
+
+    #[inline(always)]
+    fn unshared(self, value: &mut T) -> Option<&mut T> {
+        Some(value)
+    }
 
     #[inline(always)]
     fn set_flags<F>(self, _: &mut T, _: F, _: bool, _: bool) {}

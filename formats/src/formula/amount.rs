@@ -1,6 +1,6 @@
 //! Exact numbers, for formulas that must not overflow on any input.
 
-use crate::integer::{Integer, extend};
+use crate::traits::integer::{Integer, extend};
 use crate::{Datum, Error, ErrorKind, Result};
 
 /// Any value of any integer type, or the lack of one.
@@ -178,7 +178,7 @@ pub trait Number {
 
     #[inline(always)]
     fn amount(&self) -> Amount {
-        use crate::integer::Sealed;
+        use crate::traits::integer::Sealed;
         let raw = self.integer().raw();
         if Self::Integer::SIGNED { Exact(raw as i128) } else { Amount::unsigned(raw) }
     }

@@ -5,7 +5,7 @@
 use core::marker::PhantomData;
 
 use super::{Amount, Number};
-use crate::integer::Integer;
+use crate::traits::integer::Integer;
 
 /// What a formula must come to.
 #[derive(Clone, Copy, PartialEq)]

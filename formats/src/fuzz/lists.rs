@@ -11,8 +11,8 @@ use crate::codec::plain::Plain;
 use crate::codec::terminator::{Terminal, Terminator, Trimmed, Until, Verdict, trimmed};
 use crate::codec::{Latin1, Utf16};
 use crate::facts::Facts;
+use crate::facts::order::Order;
 use crate::formula::{Amount, Number};
-use crate::order::Order;
 use crate::{ByteOrder, Seq, Size};
 
 /// A stated length above this is given up on, in the hope of a smaller one.

@@ -3,6 +3,7 @@
 //! See the [manual](crate::manual::fuzzing).
 
 pub(crate) mod agree;
+pub(crate) mod assert;
 mod codecs;
 pub(crate) mod lists;
 mod numerals;

@@ -14,7 +14,7 @@ use crate::codec::optional::is_same;
 use crate::codec::plain::Plain;
 use crate::formula::Number;
 use crate::inspect::Inspector;
-use crate::seq::Place;
+use crate::lazy::seq::Place;
 use crate::stream::Progress;
 use crate::{Error, ErrorKind, Limits, Reader, Result};
 

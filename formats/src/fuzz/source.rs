@@ -6,7 +6,7 @@ use core::cell::OnceCell;
 use core::ops::RangeInclusive;
 
 use super::{Generate, GenerateField};
-use crate::integer::{extend, fits};
+use crate::traits::integer::{extend, fits};
 use crate::{ByteOrder, Integer};
 
 /// Holds the bytes that values borrow when they are generated or read from JSON, until it is dropped.

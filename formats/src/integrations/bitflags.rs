@@ -9,7 +9,7 @@ use bitflags::parser::WriteHex;
 
 use crate::facts::probe::Of;
 use crate::inspect::meaning::Manner;
-pub use crate::integer::Sealed;
+pub use crate::traits::integer::Sealed;
 pub use crate::write::{Log, amend_integer, note_integer};
 use crate::{Decode, Mode, Reader, Result, Sink, Writer};
 

@@ -15,8 +15,8 @@ use crate::facts::{Facts, Measure};
 use crate::fuzz::lists::{GenerateExtent, GenerateList};
 use crate::fuzz::{Generate, Source};
 use crate::layout::{Describe, Shape};
-use crate::stack::Full;
 use crate::write::SinkParts;
+use crate::write::stack::Full;
 use crate::{Decode, Encode, Mode, Reader, Result, Sink, Writer};
 
 std::thread_local! {

@@ -21,6 +21,7 @@
 
 #[cfg(feature = "alloc")]
 mod diagram;
+pub(crate) mod likelihood;
 #[cfg(feature = "alloc")]
 mod markdown;
 mod types;
@@ -143,7 +144,7 @@ pub struct Rule {
 pub(crate) mod build {
     use super::{Field, Layout, Rule, Shape};
     use crate::Size;
-    use crate::integer::Integer;
+    use crate::traits::integer::Integer;
 
     /// Something that a layout puts on the wire in place, as opposed to behind an offset.
     #[derive(Clone, Copy, Debug)]

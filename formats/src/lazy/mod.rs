@@ -1,5 +1,6 @@
 //! Values that are read when they are asked for.
 
+pub(crate) mod seq;
 mod wire;
 
 #[cfg(feature = "alloc")]

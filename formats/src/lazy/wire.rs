@@ -6,11 +6,12 @@ use crate::codec::extent::{Extent, WriteExtent};
 use crate::codec::items::{ReadList, WriteList};
 use crate::codec::list::List;
 use crate::codec::plain::Plain;
+use crate::error::misuse;
 use crate::facts::Facts;
 use crate::read::{Deferred, Given, Trail};
-use crate::tagged::{DecodeVariant, EncodeVariant, TagPlace, Tagged};
+use crate::traits::tagged::{DecodeVariant, EncodeVariant, TagPlace, Tagged};
 use crate::write::Guessable;
-use crate::{Decode, Encode, ErrorKind, Mode, Reader, Result, Sink, Writer, misuse};
+use crate::{Decode, Encode, ErrorKind, Mode, Reader, Result, Sink, Writer};
 
 impl<'a, T: Decode<'a, C>, C: Clone> Lazy<'a, T, C> {
     /// Where nothing else says where the value ends, reading it does.

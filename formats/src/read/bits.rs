@@ -1,8 +1,9 @@
 //! Reading below the byte.
 
 use super::{Mode, Reader};
-use crate::order::gap;
-use crate::{BitOrder, Result, misuse};
+use crate::error::misuse;
+use crate::facts::order::gap;
+use crate::{BitOrder, Result};
 
 /// The most bits that one eight-byte load holds at any offset within a byte.
 pub(crate) const WINDOW: u32 = 56;

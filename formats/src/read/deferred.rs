@@ -5,8 +5,8 @@
 use super::mode::Tap;
 use super::{Edge, Forward, Mode, Reader, State};
 use crate::codec::terminator::Spelling;
+use crate::facts::order::Order;
 use crate::formula::Amount;
-use crate::order::Order;
 use crate::{Decode, ErrorKind, Limits, Result};
 
 /// As much of a reader and of a field's attributes as it takes to read that field later.

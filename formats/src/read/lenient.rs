@@ -83,7 +83,7 @@ impl<'a, M: Mode> Reader<'a, M> {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Surroundings {
-    order: crate::order::Order,
+    order: crate::facts::order::Order,
     origin: usize,
     origin_end: usize,
 }

@@ -4,6 +4,7 @@ pub(crate) mod bits;
 mod budget;
 mod deferred;
 mod lenient;
+pub(crate) mod limits;
 mod mode;
 mod observe;
 mod records;
@@ -29,9 +30,9 @@ pub use scope::Bounds;
 use budget::Budget;
 use mode::Tap;
 
-use crate::constant::Constant;
+use crate::codec::constant::Constant;
 use crate::facts::Facts;
-use crate::order::Order;
+use crate::facts::order::Order;
 use crate::{BitOrder, ByteOrder, Decode, Error, ErrorKind, Limits, Result};
 
 /// A cursor over bytes, with the orders and [`Limits`] in force.
@@ -351,7 +352,7 @@ impl<'a, M: Mode> Reader<'a, M> {
     pub fn byte_order(&self) -> Result<ByteOrder> {
         match self.state.order.byte {
             Some(order) => Ok(order),
-            None => Err(crate::misuse::no_byte_order(self.offset())),
+            None => Err(crate::error::misuse::no_byte_order(self.offset())),
         }
     }
 
@@ -420,7 +421,7 @@ impl<'a, M: Mode> Reader<'a, M> {
     pub(crate) fn bytes_of<K: Constant>(&self, constant: K) -> Result<K::Bytes> {
         match constant.bytes(self.state.order.byte) {
             Some(bytes) => Ok(bytes),
-            None => Err(crate::misuse::no_byte_order(self.offset())),
+            None => Err(crate::error::misuse::no_byte_order(self.offset())),
         }
     }
 
@@ -461,7 +462,11 @@ impl<'a, M: Mode> Reader<'a, M> {
 
     #[inline(always)]
     pub(crate) fn require_boundary(&self) -> Result<()> {
-        if self.state.bit == 0 { Ok(()) } else { Err(crate::misuse::inside_a_byte(self.offset())) }
+        if self.state.bit == 0 {
+            Ok(())
+        } else {
+            Err(crate::error::misuse::inside_a_byte(self.offset()))
+        }
     }
 
     /// The error for the bytes that are left after `value`.

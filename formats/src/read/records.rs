@@ -84,7 +84,7 @@ impl<'a, M: Mode> Reader<'a, M> {
         )?;
         (self.state.rest, self.state.bit, self.state.reach) = (self.remainder(), 0, None);
         if self.state.rest.len() == before {
-            return Err(crate::misuse::error("a record takes no bytes", self.offset()));
+            return Err(crate::error::misuse::error("a record takes no bytes", self.offset()));
         }
         Ok(value)
     }

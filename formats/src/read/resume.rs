@@ -9,7 +9,7 @@ use core::cell::{Cell, RefCell};
 
 use super::mode::Tap;
 use super::{Mode, Reader};
-use crate::stack::Stack;
+use crate::write::stack::Stack;
 use crate::{BitOrder, Error};
 
 /// What is known of the lists in an unfinished record.

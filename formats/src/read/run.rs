@@ -9,13 +9,14 @@ use super::bits::{bits_of, last_window, shifted};
 use super::{Edge, Mode, Reader, State};
 use crate::codec::step::Pad;
 use crate::codec::{Bits, Bytes, ReadField};
+use crate::error::misuse;
 use crate::error::within;
+use crate::facts::order::Order;
 use crate::facts::{Facts, Traits};
 use crate::formula::Number;
-use crate::integer::{Integer, extend};
-use crate::order::Order;
+use crate::traits::integer::{Integer, extend};
 use crate::write::or_bits;
-use crate::{BitOrder, ByteOrder, Decode, Error, Result, Value, misuse};
+use crate::{BitOrder, ByteOrder, Decode, Error, Result, Value};
 
 /// A field of a run, or the padding before one.
 #[derive(Clone, Copy)]

@@ -3,8 +3,8 @@
 use core::mem::replace;
 
 use super::{Backward, Budget, Edge, Forward, Mode, Reader, State};
+use crate::facts::order::Order;
 use crate::inspect::Event;
-use crate::order::Order;
 use crate::{BitOrder, Limits, Result};
 
 impl<'a, M: Mode> Reader<'a, M> {
@@ -103,7 +103,7 @@ impl<'a, M: Mode> Reader<'a, M> {
     #[cfg(feature = "binrw")]
     pub(crate) fn since_origin(&self) -> Result<(&'a [u8], usize)> {
         if M::BACKWARD {
-            return Err(crate::misuse::not_backward(self.offset()));
+            return Err(crate::error::misuse::not_backward(self.offset()));
         }
         self.require_boundary()?;
         let start = self.state.origin.min(self.index());

@@ -88,7 +88,7 @@ impl<'a, M: Mode> Reader<'a, M> {
         let outer = core::mem::replace(&mut self.state.next, Successor::Unstated);
         let record = read(self)?;
         match core::mem::replace(&mut self.state.next, outer) {
-            Successor::Unstated => Err(crate::misuse::no_next(self.offset())),
+            Successor::Unstated => Err(crate::error::misuse::no_next(self.offset())),
             Successor::None => Ok((record, None)),
             Successor::At(index) => Ok((record, Some(index))),
         }

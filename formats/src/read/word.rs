@@ -1,8 +1,9 @@
 //! Fields that are the bits of one number.
 
 use super::{Edge, Forward, Mode, Reader, State};
-use crate::order::WIDEST_WORD;
-use crate::{ErrorKind, Result, misuse};
+use crate::error::misuse;
+use crate::facts::order::WIDEST_WORD;
+use crate::{ErrorKind, Result};
 
 impl<M: Mode> Reader<'_, M> {
     /// Runs `read` on the bits of a number of `len` bytes in the byte order.

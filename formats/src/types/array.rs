@@ -4,9 +4,9 @@ use crate::codec::extent::{Count, Extent, WriteExtent};
 use crate::codec::items::{ReadList, WriteList, read_items, take_plain};
 use crate::codec::plain::Shared;
 use crate::codec::{ReadField, WriteField};
+use crate::facts::order::Order;
 use crate::facts::{Facts, Kind, Measure};
 use crate::formula::Number;
-use crate::order::Order;
 use crate::{Decode, Encode, Error, ErrorKind, Mode, Reader, Result, Sink, Size, Value, Writer};
 
 const fn array_of(item: Facts, len: usize, of_bytes: bool) -> Facts {

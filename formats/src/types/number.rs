@@ -5,8 +5,8 @@ use core::num::NonZero;
 
 use crate::codec::width::report_integer;
 use crate::facts::Facts;
+use crate::facts::order::Order;
 use crate::inspect::meaning::ByDebug;
-use crate::order::Order;
 use crate::{ByteOrder, Decode, Encode, Error, Mode, Reader, Result, Sink, Size, Value, Writer};
 
 macro_rules! numbers {

@@ -96,7 +96,7 @@ impl<'a> Decode<'a> for &'a CStr {
     #[inline]
     fn read(reader: &mut Reader<'a, impl Mode>, (): &mut ()) -> Result<Self> {
         if reader.is_backward() {
-            return Err(crate::misuse::not_backward(reader.offset()));
+            return Err(crate::error::misuse::not_backward(reader.offset()));
         }
         // Only a stream searches first, since that goes on where it left off.
         let is_missing = reader.is_open() && search(&[0], reader).is_none();

@@ -4,8 +4,8 @@ use core::marker::PhantomData;
 
 use crate::codec::WriteField;
 use crate::codec::plain::Shared;
+use crate::facts::order::Order;
 use crate::facts::{Facts, Measure};
-use crate::order::Order;
 use crate::{Decode, Encode, Mode, Reader, Result, Sink, Size, Writer};
 
 macro_rules! nothings {

@@ -3,9 +3,10 @@
 use core::iter::repeat_n;
 
 use super::{Sink, State, Writer};
-use crate::order::gap;
-use crate::stack::Full;
-use crate::{BitOrder, Datum, ErrorKind, Result, misuse};
+use crate::error::misuse;
+use crate::facts::order::gap;
+use crate::write::stack::Full;
+use crate::{BitOrder, Datum, ErrorKind, Result};
 
 /// The most bits that fit one word beside a partial byte.
 const WINDOW: u32 = 56;

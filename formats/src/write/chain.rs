@@ -25,7 +25,7 @@ impl<S: Sink> Writer<'_, S> {
         write(self)?;
         match core::mem::replace(&mut self.plan.notes().successor, outer) {
             Some(Successor { is_linked: true, .. }) => Ok(()),
-            _ => Err(crate::misuse::no_next(self.here())),
+            _ => Err(crate::error::misuse::no_next(self.here())),
         }
     }
 

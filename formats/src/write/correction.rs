@@ -12,8 +12,8 @@ use alloc::{boxed::Box, vec::Vec};
 use super::pass::too_many;
 use super::{Sink, Writer};
 use crate::codec::Spelled;
-use crate::integer::Integer;
-use crate::stack::Stack;
+use crate::traits::integer::Integer;
+use crate::write::stack::Stack;
 use crate::{ErrorKind, Result};
 
 #[derive(Clone, Copy, PartialEq)]

@@ -5,10 +5,11 @@ use super::plan::{Plan, PlanMark};
 use super::slot::Moved;
 use super::{Sink, Slice, State, WriteMark, Writer};
 use crate::codec::WriteField;
+use crate::error::misuse;
 use crate::facts::Form;
-use crate::integer::extend;
-use crate::stack::{Full, Stack};
-use crate::{BitOrder, Error, ErrorKind, Result, misuse};
+use crate::traits::integer::extend;
+use crate::write::stack::{Full, Stack};
+use crate::{BitOrder, Error, ErrorKind, Result};
 
 /// The first bytes of a longer marker or value are enough to go by.
 const LONGEST: usize = 16;

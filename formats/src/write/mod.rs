@@ -24,6 +24,7 @@ mod run;
 mod scope;
 mod sink;
 mod slot;
+pub(crate) mod stack;
 mod tail;
 mod target;
 #[cfg(feature = "alloc")]
@@ -61,11 +62,12 @@ use place::{Asked, Origin};
 use plan::Plan;
 
 use crate::codec::WriteField;
-use crate::constant::Constant;
-use crate::order::Order;
+use crate::codec::constant::Constant;
+use crate::error::misuse;
+use crate::facts::order::Order;
 use crate::read::Trail;
-use crate::stack::Full;
-use crate::{BitOrder, ByteOrder, Encode, Error, ErrorKind, Result, Segment, misuse};
+use crate::write::stack::Full;
+use crate::{BitOrder, ByteOrder, Encode, Error, ErrorKind, Result, Segment};
 
 /// A cursor over output, with the orders in force.
 ///

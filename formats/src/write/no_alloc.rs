@@ -2,10 +2,11 @@
 
 use super::plan::PlanMark;
 use super::{Placement, Sink, Spot, Target, Ticket, WriteMark, Writer};
+use crate::Result;
 use crate::codec::WriteField;
+use crate::error::misuse;
 use crate::facts::Facts;
 use crate::formula::term::Line;
-use crate::{Result, misuse};
 
 impl<S: Sink> Writer<'_, S> {
     pub(crate) fn lacks_alloc<T>(&self) -> Result<T> {

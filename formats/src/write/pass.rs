@@ -12,8 +12,8 @@ use core::mem::ManuallyDrop;
 use super::plan::{Notes, Plan};
 use super::{Sink, State, Writer};
 use crate::codec::Spelled;
-use crate::integer::Integer;
-use crate::stack::{Full, Stack};
+use crate::traits::integer::Integer;
+use crate::write::stack::{Full, Stack};
 use crate::{Error, ErrorKind, Result};
 
 pub(super) struct Passes {
@@ -380,5 +380,5 @@ impl<S: Sink> Writer<'_, S> {
 #[cold]
 #[cfg_attr(not(any(feature = "alloc", debug_assertions)), inline(always))]
 pub(crate) fn too_many(offset: u64) -> Error {
-    crate::misuse::error("this many computed fields need the `alloc` feature", offset)
+    crate::error::misuse::error("this many computed fields need the `alloc` feature", offset)
 }

@@ -9,13 +9,14 @@
 use super::bits::or_bits;
 use super::slot::Moved;
 use super::{Sink, Writer};
+use crate::codec::constant::Constant;
 use crate::codec::width::check_fit;
-use crate::constant::Constant;
+use crate::error::misuse;
 use crate::error::within;
+use crate::facts::order::Order;
 use crate::formula::Number;
-use crate::integer::Integer;
-use crate::order::Order;
-use crate::{BitOrder, ByteOrder, Result, misuse};
+use crate::traits::integer::Integer;
+use crate::{BitOrder, ByteOrder, Result};
 
 /// What offsets and alignment count from.
 #[derive(Clone, Copy, PartialEq)]

@@ -11,7 +11,7 @@ use super::tail::Tail;
 use super::{
     chain::Successor, link::Linker, reference::References, repeat::Repeats, whole::Wholes,
 };
-use crate::stack::Full;
+use crate::write::stack::Full;
 
 pub(super) struct Plan<'p> {
     store: &'p mut Store,

@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 use super::pass::Passes;
 use super::{Sink, Writer};
 use crate::Result;
-use crate::stack::Full;
+use crate::write::stack::Full;
 
 /// Those of the origins that are open, innermost last.
 #[derive(Default)]

@@ -8,8 +8,9 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::{Sink, State, Writer};
+use crate::Result;
 use crate::codec::WriteField;
-use crate::{Result, misuse};
+use crate::error::misuse;
 
 #[derive(Default)]
 pub(super) struct Repeats {

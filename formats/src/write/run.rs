@@ -4,12 +4,12 @@
 
 use super::bits::or_bits;
 use super::{Sink, Writer};
+use crate::codec::constant::Constant;
 use crate::codec::width::check_fit;
-use crate::constant::Constant;
 use crate::error::within;
+use crate::facts::order::Order;
 use crate::facts::{Facts, Traits};
-use crate::integer::Integer;
-use crate::order::Order;
+use crate::traits::integer::Integer;
 use crate::{BitOrder, ByteOrder, Result};
 
 /// `N` bytes that start as zeros. Places in them are in bits. Inlined, this is a few registers.

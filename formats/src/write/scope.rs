@@ -9,8 +9,8 @@ use super::plan::Notes;
 use super::plan::PlanMark;
 use super::{Part, Sink, State, Writer};
 use crate::Result;
-use crate::misuse::unlikely;
-use crate::order::Order;
+use crate::error::misuse::unlikely;
+use crate::facts::order::Order;
 
 /// A region that is being written, and what to go back to.
 pub(crate) struct Region {
@@ -228,7 +228,7 @@ impl<S: Sink> Writer<'_, S> {
         #[cfg(feature = "alloc")]
         if self.plan.existing().is_some_and(|notes| notes.awaits_origin) {
             #[inline(never)]
-            fn end(notes: &mut Notes, depth: u32) -> Result<(), crate::stack::Full> {
+            fn end(notes: &mut Notes, depth: u32) -> Result<(), crate::write::stack::Full> {
                 notes.repeats.forget(depth);
                 notes.references.settle(depth, &mut notes.passes)
             }

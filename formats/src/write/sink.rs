@@ -3,7 +3,7 @@
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
 
-use crate::stack::Full;
+use crate::write::stack::Full;
 use crate::{Error, ErrorKind};
 
 /// Where a [`Writer`](crate::Writer) puts its bytes: a `Vec<u8>`, a caller's slice or a counter.

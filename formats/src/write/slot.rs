@@ -6,11 +6,12 @@ use super::place::{Asked, Spot};
 use super::plan::PlanMark;
 use super::sink::Sealed;
 use super::{Sink, Slice, State, Writer};
+use crate::Result;
 use crate::codec::WriteField;
+use crate::error::misuse;
 use crate::error::within;
+use crate::facts::order::Order;
 use crate::facts::{Facts, Measure, Traits};
-use crate::order::Order;
-use crate::{Result, misuse};
 
 /// The most bytes that a slot can take unless it is filled where it lies.
 const SCRATCH: usize = 64;

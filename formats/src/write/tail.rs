@@ -5,7 +5,7 @@ use core::iter::repeat_n;
 use super::pass::{Passes, too_many};
 use super::{Sink, Writer};
 use crate::Result;
-use crate::stack::{Full, Stack};
+use crate::write::stack::{Full, Stack};
 
 pub(super) struct Tail {
     /// Last byte first.

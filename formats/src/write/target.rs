@@ -300,7 +300,7 @@ impl<S: Sink> Writer<'_, S> {
         if self.state.elastic {
             let position = self.here().wrapping_sub(self.state.origin.offset);
             self.state.bias =
-                self.state.bias.wrapping_add(crate::order::gap(position, align) as u64);
+                self.state.bias.wrapping_add(crate::facts::order::gap(position, align) as u64);
             self.plan.notes().linker.leave_gap(
                 self.state.level - 1,
                 self.sink.filled(),

@@ -1,8 +1,9 @@
 //! Fields that are the bits of one number.
 
 use super::{Sink, Slice, State, Writer};
-use crate::order::{Order, WIDEST_WORD};
-use crate::{Result, misuse};
+use crate::Result;
+use crate::error::misuse;
+use crate::facts::order::{Order, WIDEST_WORD};
 
 impl<S: Sink> Writer<'_, S> {
     /// Runs `write`, which fills a number of `len` bytes that is then written in the byte order.

@@ -230,7 +230,7 @@ pub fn check(bytes: &[u8], limits: Limits, mut warn: impl FnMut(Warning)) -> Res
     for target in file.targets() {
         let mut expected = Expected::default();
         for library in target.libraries() {
-            let mut loader = Loader::new(&file, &budget);
+            let mut loader = file.loader(&budget);
             expected.add(&library.load(&mut loader, Loader::library)?, library.block().position());
             stray_names += loader.stray_file_names.len();
             first_stray = first_stray.or(loader.stray_file_names.first().copied());

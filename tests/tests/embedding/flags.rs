@@ -135,3 +135,23 @@ fn flags_of_another_crate_are_set_too_and_other_types_are_only_checked() {
     assert_eq!(entry(Some(8)).encode().unwrap(), b"\x01\x01*\x07\x08");
     assert_eq!(entry(None).encode().unwrap_err().kind(), ErrorKind::Mismatch);
 }
+
+#[test]
+fn flags_behind_a_shared_pointer_are_only_checked() {
+    #[derive(Clone, Debug, Decode, Encode)]
+    struct Header {
+        mode: Mode,
+    }
+
+    #[derive(Debug, Decode, Encode)]
+    #[format(big)]
+    struct Entry {
+        header: std::rc::Rc<Header>,
+        #[format(when = header.mode.contains(Mode::A))]
+        id: Option<u8>,
+    }
+
+    let entry = |id| Entry { header: Header { mode: Mode::A }.into(), id };
+    assert_eq!(entry(Some(7)).encode().unwrap(), [0, 1, 7]);
+    assert_eq!(entry(None).encode().unwrap_err().kind(), ErrorKind::Mismatch);
+}

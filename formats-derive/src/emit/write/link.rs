@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 use super::{Writing, sited};
 use crate::emit::formula::term;
 use crate::emit::measure::measure;
-use crate::emit::scope::numbered;
+use crate::emit::variables::numbered;
 use crate::model::codec::{Codec, Layer, Leaf};
 use crate::model::link::{Link, Relation, Site};
 use crate::model::place::Entry;
@@ -111,7 +111,7 @@ impl Writing<'_> {
                 });
                 code!(let (__mask, __set) = (#mask, __result == #present); #change)
             }
-            Relation::Named { flags, contains, present } => self.change(link, |place| {
+            Relation::Named { flags, contains, present } => self.change_unless_shared(link, |place| {
                 code!(__p::Of::value(&#place).set_flags(&mut #place, #flags, #contains, __result == #present);)
             }),
             Relation::Null => {

@@ -4,7 +4,8 @@ use proc_macro2::TokenStream;
 
 use super::{Writing, sited};
 use crate::emit::facts::Facts;
-use crate::emit::scope::{Home, Side, numbered};
+use crate::emit::scope::{Home, Side};
+use crate::emit::variables::numbered;
 use crate::model::codec::{Holder, Layer, Leaf};
 use crate::model::link::{Link, Relation};
 use crate::model::place::Entry;

@@ -3,7 +3,8 @@
 use proc_macro2::TokenStream;
 
 use super::Writing;
-use crate::emit::scope::{Home, numbered};
+use crate::emit::scope::Home;
+use crate::emit::variables::numbered;
 use crate::model::link::{Link, Relation};
 use crate::model::place::Entry;
 
@@ -44,8 +45,12 @@ impl Writing<'_> {
 
     /// `code`, made from the place of `link` as far as its table, if that can be changed.
     fn editing(&self, link: &Link, code: impl FnOnce(TokenStream) -> TokenStream) -> TokenStream {
-        let (variable, code) =
-            (numbered("field", link.source), code(link.place.within(&code!((*__root)))));
+        self.with_root(link, &code(link.place.within(&code!((*__root)))))
+    }
+
+    /// `code`, with `__root` for the source of `link`, if that can be changed.
+    fn with_root(&self, link: &Link, code: &TokenStream) -> TokenStream {
+        let variable = numbered("field", link.source);
         match self.scope.home(link.source) {
             Home::Working => code!(if let __p::Some(__root) = #variable.edit() { #code }),
             _ => code!({ let __root = &mut #variable; #code }),
@@ -67,7 +72,24 @@ impl Writing<'_> {
         })
     }
 
-    /// The same for every entry of its table.
+    /// What `change` makes of the place of `link`, unless the way there is through a shared pointer.
+    pub(super) fn change_unless_shared(
+        &self,
+        link: &Link,
+        change: impl FnOnce(&TokenStream) -> TokenStream,
+    ) -> TokenStream {
+        let code = link.place.members.iter().rfold(change(&code!((*__root))), |code, member| {
+            code! {
+                if let __p::Some(__root) = __p::Of::value(&*__root).unshared(__root) {
+                    let __root = &mut __root.#member;
+                    #code
+                }
+            }
+        });
+        self.with_root(link, &code)
+    }
+
+    /// What `change` makes of every entry of the table of `link`.
     pub(super) fn each_place(
         &self,
         link: &Link,

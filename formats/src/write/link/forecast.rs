@@ -6,7 +6,7 @@
 use alloc::vec::Vec;
 
 use super::{Piece, Placed};
-use crate::order::gap;
+use crate::facts::order::gap;
 
 #[derive(Default)]
 pub(super) struct Forecasts {

@@ -9,9 +9,9 @@ use core::ops::Range;
 
 use super::{Linker, Piece, Placed};
 use crate::Result;
-use crate::order::gap;
-use crate::stack::Full;
+use crate::facts::order::gap;
 use crate::write::over::{Home, Space};
+use crate::write::stack::Full;
 use crate::write::{Sink, Writer};
 
 /// The bytes of a region, as they are put together.

@@ -21,8 +21,8 @@ use super::plan::PlanMark;
 use super::slot::Moved;
 use super::{Placement, Target, Ticket};
 use crate::facts::Form;
+use crate::facts::order::gap;
 use crate::formula::term::Line;
-use crate::order::gap;
 
 #[derive(Default)]
 pub(super) struct Linker {

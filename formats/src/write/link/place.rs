@@ -8,12 +8,12 @@ use core::mem::take;
 use super::{Linker, Piece, Placed, Recipe};
 use crate::Result;
 use crate::facts::Form;
+use crate::facts::order::gap;
 use crate::formula::term::Line;
-use crate::integer::fits;
-use crate::order::gap;
-use crate::stack::Full;
+use crate::traits::integer::fits;
 use crate::write::foresight::Home;
 use crate::write::plan::PlanMark;
+use crate::write::stack::Full;
 use crate::write::{Sink, Writer, or_bits};
 
 pub(super) const OVERLAPS: &str = "a field at a fixed offset overlaps other bytes";

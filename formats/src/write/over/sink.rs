@@ -1,7 +1,7 @@
 //! The sink of a writer that has a guide.
 
-use crate::stack::Full;
 use crate::write::sink::Sealed;
+use crate::write::stack::Full;
 use crate::{Error, Sink};
 
 /// Any sink. Only its type differs, so that other writers carry no trace of a guide.

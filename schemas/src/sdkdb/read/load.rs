@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use formats::{Error, Result};
 
-use crate::sdkdb::bitstream::{Block, Budget, Entry, Records};
+use crate::sdkdb::bitstream::{Block, Budget, Entry, Records, Stream};
 use crate::sdkdb::records::blocks::{
     ENUM, ENUM_CONSTANT, GLOBAL, OBJC_CATEGORY, OBJC_CLASS, OBJC_IVAR, OBJC_METHOD, OBJC_PROPERTY,
     OBJC_PROTOCOL, TYPEDEF,
@@ -14,13 +14,13 @@ use crate::sdkdb::records::{
     IvarInfo, MethodInfo, PropertyInfo, StringRef,
 };
 use crate::sdkdb::{
-    Category, Class, Enum, Global, Item, Ivar, Library, Members, Method, Property, Protocol, Sdkdb,
-    Text,
+    Category, Class, Enum, Global, Item, Ivar, Library, Members, Method, Property, Protocol, Text,
 };
 
 /// Decodes libraries that are held in memory together.
 pub(in crate::sdkdb) struct Loader<'l, 'a> {
-    file: &'l Sdkdb<'a>,
+    stream: &'l Stream<'a>,
+    strings: &'a [u8],
     budget: &'l Budget,
     held: u64,
     /// The offsets of file names outside the string table, which release 1300 can write.
@@ -34,8 +34,12 @@ enum Part<'e> {
 }
 
 impl<'l, 'a> Loader<'l, 'a> {
-    pub(in crate::sdkdb) fn new(file: &'l Sdkdb<'a>, budget: &'l Budget) -> Self {
-        Self { file, budget, held: 0, stray_file_names: Vec::new() }
+    pub(in crate::sdkdb) fn new(
+        stream: &'l Stream<'a>,
+        strings: &'a [u8],
+        budget: &'l Budget,
+    ) -> Self {
+        Self { stream, strings, budget, held: 0, stray_file_names: Vec::new() }
     }
 
     pub(in crate::sdkdb) fn library(&mut self, block: &Block) -> Result<Library<'a>> {
@@ -61,7 +65,7 @@ impl<'l, 'a> Loader<'l, 'a> {
         mut on_item: impl FnMut(&mut Self, &mut Library<'a>, &Block) -> Result<()>,
     ) -> Result<Library<'a>> {
         let mut library = Library::default();
-        self.file.stream.read(block, self.budget, |entry| match entry {
+        self.stream.read(block, self.budget, |entry| match entry {
             Entry::Record(record, offset) => self.apply(&mut library, record, offset),
             Entry::Block(item) => on_item(self, &mut library, item),
             Entry::Raw(..) => Ok(()),
@@ -194,7 +198,7 @@ impl<'l, 'a> Loader<'l, 'a> {
     ) -> Result<(Item<'a>, I)> {
         let (mut item, mut found) = (Item::default(), None);
         let no_info = || Error::invalid("an item must have one INFO, at its start", block.offset());
-        self.file.stream.read(
+        self.stream.read(
             block,
             self.budget,
             #[inline(always)]
@@ -223,7 +227,7 @@ impl<'l, 'a> Loader<'l, 'a> {
     }
 
     fn file_name(&mut self, name: StringRef, offset: u64) -> Result<Text<'a>> {
-        if name.resolve(self.file.strings).is_some() {
+        if name.resolve(self.strings).is_some() {
             return self.text(name, offset);
         }
         self.hold::<u64>(offset)?;
@@ -234,7 +238,7 @@ impl<'l, 'a> Loader<'l, 'a> {
     #[inline]
     fn text(&self, string: StringRef, offset: u64) -> Result<Text<'a>> {
         let outside = || Error::invalid("a string lies outside the string table", offset);
-        let bytes = string.resolve(self.file.strings).ok_or_else(outside)?;
+        let bytes = string.resolve(self.strings).ok_or_else(outside)?;
         self.budget.spend(string.len.into(), offset)?;
         Ok(bytes.into())
     }
@@ -259,6 +263,6 @@ impl<'l, 'a> Loader<'l, 'a> {
 
     fn hold<T>(&mut self, offset: u64) -> Result<()> {
         self.held += size_of::<T>() as u64;
-        self.file.stream.limits().check_allocation(self.held, offset)
+        self.stream.limits().check_allocation(self.held, offset)
     }
 }

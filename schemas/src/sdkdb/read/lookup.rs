@@ -53,7 +53,7 @@ impl<'a> Sdkdb<'a> {
     pub fn load(&self, triple: &str, path: impl AsRef<[u8]>) -> Result<Option<Loaded<'_, 'a>>> {
         let (targets, budget) = (self.search_order(triple), self.budget());
         let Some(first) = find(&targets, path.as_ref(), &budget)? else { return Ok(None) };
-        let mut loader = Loader::new(self, &budget);
+        let mut loader = self.loader(&budget);
         let mut loaded = Loaded { libraries: Vec::new(), missing: Vec::new() };
         let (mut paths, mut positions) = (BTreeSet::new(), BTreeSet::new());
         let mut waiting = VecDeque::from([first]);

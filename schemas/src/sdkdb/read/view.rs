@@ -120,6 +120,10 @@ impl<'a> Sdkdb<'a> {
     pub fn budget(&self) -> Budget {
         self.stream.budget()
     }
+
+    pub(in crate::sdkdb) fn loader<'l>(&'l self, budget: &'l Budget) -> Loader<'l, 'a> {
+        Loader::new(&self.stream, self.strings, budget)
+    }
 }
 
 impl<'f, 'a> Target<'f, 'a> {
@@ -163,7 +167,7 @@ impl<'f, 'a> LibraryRef<'f, 'a> {
     /// # Errors
     /// As [`read`](Self::read).
     pub fn read_within(self, budget: &Budget) -> Result<Library<'a>> {
-        self.load(&mut Loader::new(self.target.file, budget), Loader::library)
+        self.load(&mut self.target.file.loader(budget), Loader::library)
     }
 
     pub(in crate::sdkdb) fn load<'l, T>(

@@ -137,7 +137,7 @@ impl<'f, 'a> Export<'f, 'a> {
         budget: &Budget,
     ) -> Result<(Library<'a>, Counts)> {
         let mut counts = Counts::default();
-        let mut summary = library.load(&mut Loader::new(self.file, budget), |loader, block| {
+        let mut summary = library.load(&mut self.file.loader(budget), |loader, block| {
             loader.library_with(block, |_, _, item| {
                 for (count, id) in counts.iter_mut().zip([GLOBAL, OBJC_CLASS, OBJC_PROTOCOL, ENUM])
                 {

@@ -1,25 +1,14 @@
 //! `formats squeeze unpack` and `pack`
 
-use std::path::PathBuf;
-
 use anyhow::{Result, bail};
 use clap::Args;
 use formats::{Decode, Limits};
 use formats_schemas::squeeze::records::ModuleHeader;
 use formats_schemas::squeeze::{Addresses, FileType, Kind, Packer, TableChoice, Target};
 
-use super::names;
+use super::names::{self, Files};
 use crate::arguments;
 use formats_cli::{input, report};
-
-#[derive(Args)]
-pub struct Files {
-    /// The file, or - for standard input; a suffix such as ,ff8 ,ffa or ,9000-9040 is understood
-    pub file: PathBuf,
-    /// The file to write, a folder in which to write it with its suffix, or - for standard output
-    #[arg(short, long, value_name = "OUT")]
-    pub output: PathBuf,
-}
 
 #[derive(Args)]
 pub struct Pack {

@@ -25,7 +25,7 @@ pub struct Squeeze;
 pub enum Commands {
     /// Write the image that a squeezed file holds, without running any of it
     #[command(after_help = "Example:\n  formats squeeze unpack '!RunImage,ff8' -o image,ff8")]
-    Unpack(convert::Files),
+    Unpack(names::Files),
     /// Write a program that expands itself, or a squeezed module
     #[command(
         after_help = "Examples:\n  formats squeeze pack image,ff8 -o '!RunImage,ff8'\n  formats squeeze pack game --load 9000 --exec 9040 -o game,9000-9000\n  formats squeeze pack Driver,ffa -o release/"

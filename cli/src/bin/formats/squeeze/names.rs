@@ -1,14 +1,23 @@
 //! A RISC OS file's addresses in its name, and its time.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use clap::Args;
 use formats_schemas::squeeze::{Addresses, FileType};
 
-use super::convert::Files;
 use formats_cli::output;
 use formats_cli::report::{self, Usage};
+
+#[derive(Args)]
+pub struct Files {
+    /// The file, or - for standard input; a suffix such as ,ff8 ,ffa or ,9000-9040 is understood
+    pub file: PathBuf,
+    /// The file to write, a folder in which to write it with its suffix, or - for standard output
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+}
 
 /// What the suffix of the name says.
 pub fn addresses(path: &Path) -> Option<Addresses> {

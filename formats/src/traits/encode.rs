@@ -3,8 +3,8 @@
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
 
-use crate::decode::NoContext;
 use crate::facts::{Facts, Measure};
+use crate::traits::decode::NoContext;
 use crate::write::{Counter, Slice};
 use crate::{Result, Sink, Size, Writer};
 
@@ -176,7 +176,7 @@ pub trait Encode<C = ()> {
         #[cfg(feature = "alloc")]
         return self.encode_with(context).map(|bytes| bytes.len());
         #[cfg(not(feature = "alloc"))]
-        Err(crate::misuse::error(
+        Err(crate::error::misuse::error(
             "this length depends on the bytes, so finding it needs the `alloc` feature",
             0,
         ))

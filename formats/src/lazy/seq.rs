@@ -13,8 +13,8 @@ use crate::codec::items::{
 use crate::codec::plain::Plain;
 use crate::codec::terminator::trimmed;
 use crate::codec::{ReadField, WriteField};
+use crate::facts::order::Order;
 use crate::facts::{Facts, Measure, Traits};
-use crate::order::Order;
 use crate::read::{Bookmark, Given};
 use crate::{Decode, Encode, Mode, Reader, Result, Sink, Writer};
 
@@ -74,7 +74,7 @@ impl<'a, C: Clone> Place<'a, C> {
         reader: &mut Reader<'a, impl Mode>,
     ) -> Result<Self> {
         if reader.is_backward() {
-            return Err(crate::misuse::not_backward(reader.offset()));
+            return Err(crate::error::misuse::not_backward(reader.offset()));
         }
         let count = extent.open(reader)?;
         if let Some((bytes, len)) = take_plain(count, extent, codec, reader)? {

@@ -1,6 +1,6 @@
 //! Bounds on what untrusted input can make a reader do.
 
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Limit, Result};
 
 /// Bounds on what untrusted input can make a reader do.
 ///
@@ -27,18 +27,6 @@ pub struct Limits {
     pub allocation: u64,
     /// The largest ratio of what an input stands for to its size.
     pub expansion: u32,
-}
-
-/// One of the [`Limits`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Limit {
-    /// [`Limits::depth`].
-    Depth,
-    /// [`Limits::allocation`].
-    Allocation,
-    /// [`Limits::expansion`].
-    Expansion,
 }
 
 impl Limits {

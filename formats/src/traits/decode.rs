@@ -1,7 +1,7 @@
 //! The trait of what can be read.
 
 use crate::facts::Facts;
-use crate::order::Order;
+use crate::facts::order::Order;
 use crate::read::{Deferred, Given};
 use crate::{Mode, Reader, Records, Result, Size};
 
@@ -184,7 +184,7 @@ pub trait Decode<'a, C = ()>: Sized {
     /// `read` with the end of a list or the tag of an enum, which was given before reading was deferred.
     #[doc(hidden)]
     fn read_given(_: Given, reader: &mut Reader<'a, impl Mode>, _: &mut C) -> Result<Self> {
-        Err(crate::misuse::not_deferrable(reader.offset()))
+        Err(crate::error::misuse::not_deferrable(reader.offset()))
     }
 
     /// `read` where an attribute says that the value is there, which an `Option` goes by.

@@ -2,7 +2,8 @@
 
 #![allow(missing_docs, reason = "much of this is public only to derived code")]
 
-use crate::{Result, misuse};
+use crate::Result;
+use crate::error::misuse;
 
 /// Which byte of a number comes first.
 ///
