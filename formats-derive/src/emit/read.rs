@@ -54,13 +54,17 @@ impl<'c> Reading<'c> {
             Group::Alone(index) => self.alone(*index),
         });
         let asserts = body.asserts.iter().map(|assert| checks::assert(assert, None, body, scope));
+        let spares = (0..body.fields.len()).filter(|index| body.has_spare_bits(*index)).map(|index| {
+            let (label, variable) = (&body.fields[index].label, numbered("field", index));
+            code!(__reader.remember(#label, __p::Of::value(&#variable).unknown(&#variable));)
+        });
         framed(
             &body.frame,
             scope,
             prefixed(
                 &body.frame,
                 scope,
-                code!({ #start #(#groups)* #(#asserts)* __p::Ok(#value) }),
+                code!({ #start #(#groups)* #(#spares)* #(#asserts)* __p::Ok(#value) }),
             ),
         )
     }

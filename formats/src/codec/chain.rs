@@ -64,7 +64,7 @@ mod list {
             // A circle comes back to a place that is noted ever more seldom.
             let mut noted = None;
             while let Some(index) = next {
-                let (record, after) = reader.within(records.len(), |reader| {
+                let read = reader.within(records.len(), |reader| {
                     reader.at_index(index, |reader| {
                         if noted == Some(index) {
                             let why = "the chain of records runs in a circle";
@@ -73,7 +73,11 @@ mod list {
                         reader.allocate(2 * size_of::<T>())?;
                         reader.linked(|reader| self.inner.read(reader))
                     })
-                })?;
+                });
+                let (record, after) = match read {
+                    Ok(read) => read,
+                    Err(error) => return reader.end_cut_chain(error).map(|()| records),
+                };
                 records.push(record);
                 if records.len().is_power_of_two() {
                     noted = Some(index);

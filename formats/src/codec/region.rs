@@ -83,6 +83,7 @@ impl<T: ?Sized, L: Stated<u64>, C: WriteField<T>> WriteField<T> for Len<L, C> {
         }
         writer.restrict(Spelling::OfThisLength);
         let region = writer.open_region()?;
+        writer.offer_room(self.fill);
         self.inner.write(value, writer)?;
         if let Some(fill) = self.fill {
             let used = writer.end_contents(&region)? as u64;

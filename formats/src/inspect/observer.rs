@@ -43,6 +43,8 @@ pub enum Event {
     OuterOrigin,
     /// A number is in more groups than it needs.
     Overlong,
+    /// The value of a `wire` field, of which other fields own only some bits.
+    Number(&'static str, u128),
 }
 
 /// Some bits of an input.

@@ -223,6 +223,8 @@ impl PutEncoded for BytesMut {}
 impl Sink for BytesMut {}
 
 impl SinkParts for BytesMut {
+    type Guidance = crate::write::Unguided;
+
     #[inline(always)]
     fn filled(&self) -> usize {
         self.len()

@@ -44,6 +44,7 @@ impl<'a, T: Decode<'a, C>, C: Clone> Lazy<'a, T, C> {
             (_, Storage::Input(place, _))
                 if writer.leave_as_it_was(place.offset(), place.len()) =>
             {
+                error.needed().into_iter().for_each(|needed| writer.keep_cut_off(needed));
                 Ok(())
             }
             _ => Err(error),

@@ -66,6 +66,16 @@ impl<'a, M: Mode> Reader<'a, M> {
         Surroundings { order, origin, origin_end }
     }
 
+    /// Ends a chain at the record that has failed with `error`, if the end of the input cuts that off.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn end_cut_chain(&mut self, error: Error) -> Result<()> {
+        if error.needed().is_none() || self.state.input_edge != Edge::End {
+            return Err(error);
+        }
+        self.state.reach = Some(self.state.input.len());
+        self.tolerate(error)
+    }
+
     /// Ends a list at the item that has failed with `error`, if the end of the input cuts that off.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn end_cut_list(&mut self, error: Error, around: Surroundings) -> Result<()> {

@@ -217,6 +217,15 @@ impl<'a, M: Mode> Reader<'a, M> {
         self.mode.tap().observer().is_some()
     }
 
+    /// Tells of a number that a writer over this input will want to start from.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn remember(&self, name: &'static str, number: Option<impl crate::Integer>) {
+        if let Some(number) = number {
+            self.tell(|| Event::Number(name, number.raw()));
+        }
+    }
+
     #[cfg(feature = "alloc")]
     pub(crate) fn watched_by(self, observer: &dyn Observer) -> Reader<'a, Forward<&dyn Observer>> {
         Reader { state: self.state, mode: Forward(observer) }

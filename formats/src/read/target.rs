@@ -44,7 +44,7 @@ impl<'a, M: Mode> Reader<'a, M> {
         let mut target = Reader { state, mode: Forward(self.mode.tap()) };
         let value = target.nested(read);
         let left = target.whole_bytes();
-        self.tell(|| Event::End(if value.is_ok() { self.index_of(left) } else { start }));
+        self.tell(|| Event::End(self.index_of(left)));
         let spent = target.expand(BYTES_PER_STEP + rest.len().saturating_sub(left.len()) as u64);
         self.state.budget = target.state.budget;
         let value = value?;

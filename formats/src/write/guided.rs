@@ -6,7 +6,7 @@
 use super::run::WriteRun;
 use super::{Sink, Writer};
 use crate::codec::WriteField;
-use crate::{Result, Segment};
+use crate::{Integer, Result, Segment};
 
 /// A step from a part of a value to one inside it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,6 +16,8 @@ pub(crate) enum Part {
     Region,
     Target,
     Padding(usize),
+    /// The value of a `wire` field.
+    Number(&'static str),
 }
 
 impl From<Segment> for Part {
@@ -37,6 +39,22 @@ pub(crate) enum Spelling {
     AsWritten,
     /// None, nor for anything in it: it need not be the value that the original has.
     Computed,
+}
+
+/// How the bytes that are being written will come to lie.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Word {
+    /// They are no part of a `word`.
+    None,
+    InOrder,
+    Reversed,
+}
+
+impl Word {
+    #[inline(always)]
+    pub(super) fn of(is_reversed: bool) -> Self {
+        if is_reversed { Self::Reversed } else { Self::InOrder }
+    }
 }
 
 /// Bits of a run that nothing reads: the field that they belong to, whether they are its value, which
@@ -81,6 +99,27 @@ impl<S: Sink> Writer<'_, S> {
         }
     }
 
+    /// Returns the `word` that was being written before.
+    #[inline(always)]
+    pub(super) fn enter_word(&mut self, word: Word) -> Word {
+        #[cfg(feature = "alloc")]
+        if const { S::IS_GUIDED } {
+            return core::mem::replace(&mut self.guide().word, word);
+        }
+        word
+    }
+
+    /// What the original has for the number `name`, of which other fields own only some bits.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn recall<T: Integer>(&mut self, name: &'static str, blank: Option<T>) -> Option<T> {
+        #[cfg(feature = "alloc")]
+        if const { S::IS_GUIDED } {
+            return blank.and(self.guide().number(name)).map(T::truncate);
+        }
+        None
+    }
+
     /// Says that the current part depends on all else inside `depth` origins.
     #[inline(always)]
     pub(super) fn bind_to_origin(&mut self, depth: u32) {
@@ -99,11 +138,38 @@ impl<S: Sink> Writer<'_, S> {
         false
     }
 
+    /// Says that something which is written as it was lacks this many bytes at the end of the original.
+    pub(crate) fn keep_cut_off(&mut self, needed: usize) {
+        #[cfg(feature = "alloc")]
+        if const { S::IS_GUIDED } {
+            self.guide().note_cut(needed);
+        }
+    }
+
+    /// Whether the current region or output is to be laid out as the original's, even with no targets.
+    #[inline(always)]
+    pub(super) fn has_places_to_keep(&mut self) -> bool {
+        #[cfg(feature = "alloc")]
+        if const { S::IS_GUIDED } {
+            return self.guide().awaits_layout();
+        }
+        false
+    }
+
+    /// Says that the current region has a length of its own, and `fill` where it holds nothing.
+    #[inline(always)]
+    pub(crate) fn offer_room(&mut self, fill: Option<u8>) {
+        #[cfg(feature = "alloc")]
+        if const { S::IS_GUIDED } {
+            self.guide().offer_room(fill);
+        }
+    }
+
     /// [`fill`](Self::fill) for bytes that the reader passes over.
     #[inline(always)]
     pub(crate) fn padding(&mut self, fill: u8, count: usize) -> Result<()> {
         #[cfg(feature = "alloc")]
-        if const { S::IS_GUIDED } && count > 0 && self.is_ordinary() && self.pad_guided(count)? {
+        if const { S::IS_GUIDED } && count > 0 && self.at_boundary() && self.pad_guided(count)? {
             return Ok(());
         }
         self.fill(fill, count)
@@ -123,7 +189,7 @@ impl<S: Sink> Writer<'_, S> {
     #[inline(always)]
     pub fn keep_unread<const N: usize>(&mut self, run: &mut WriteRun<N>, unread: &[Unread]) {
         #[cfg(feature = "alloc")]
-        if const { S::IS_GUIDED } && self.is_ordinary() {
+        if const { S::IS_GUIDED } && self.at_boundary() {
             for (owner, start, end) in unread {
                 self.fill_guided(&mut run.bytes, *owner, *start..*end);
             }

@@ -52,6 +52,8 @@ pub(crate) use sink::Counter;
 pub(crate) use sink::Sealed as SinkParts;
 pub use sink::Sink;
 pub use sink::Slice;
+#[cfg(feature = "bytes")]
+pub(crate) use sink::Unguided;
 pub use slot::{Room, Slot};
 pub use target::{Placement, Target, Ticket};
 pub use working::{Abilities, Working};

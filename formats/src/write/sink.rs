@@ -2,6 +2,7 @@
 
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
+use core::marker::PhantomData;
 
 use crate::write::stack::Full;
 use crate::{Error, ErrorKind};
@@ -11,9 +12,20 @@ use crate::{Error, ErrorKind};
 /// This trait is sealed. Hand-written code takes `Writer<'_, impl Sink>` and so works with all.
 pub trait Sink: Sealed {}
 
-pub trait Sealed {
-    /// Whether the writer has a guide to an original.
+/// Whether a writer has a guide to an original, as a type.
+pub trait Guidance {
+    const IS_GUIDED: bool;
+}
+
+pub struct Unguided;
+
+impl Guidance for Unguided {
     const IS_GUIDED: bool = false;
+}
+
+pub trait Sealed {
+    type Guidance: Guidance;
+    const IS_GUIDED: bool = <Self::Guidance as Guidance>::IS_GUIDED;
 
     fn filled(&self) -> usize;
     fn append(&mut self, bytes: &[u8]) -> Result<(), Full>;
@@ -59,6 +71,8 @@ impl Sink for Vec<u8> {}
 
 #[cfg(feature = "alloc")]
 impl Sealed for Vec<u8> {
+    type Guidance = Unguided;
+
     #[inline(always)]
     fn filled(&self) -> usize {
         self.len()
@@ -136,16 +150,24 @@ fn make_room(bytes: &mut Vec<u8>, more: usize) -> Result<(), Full> {
 }
 
 /// A caller's buffer.
-pub struct Slice<'s> {
+pub struct Slice<'s, G = Unguided> {
     buffer: &'s mut [u8],
     filled: usize,
     tolerant: bool,
+    guidance: PhantomData<G>,
 }
 
 impl<'s> Slice<'s> {
     #[inline(always)]
     pub(crate) fn new(buffer: &'s mut [u8]) -> Self {
-        Self { buffer, filled: 0, tolerant: false }
+        Self::with_guidance(buffer)
+    }
+}
+
+impl<'s, G> Slice<'s, G> {
+    #[inline(always)]
+    pub(super) fn with_guidance(buffer: &'s mut [u8]) -> Self {
+        Self { buffer, filled: 0, tolerant: false, guidance: PhantomData }
     }
 
     #[inline(always)]
@@ -166,9 +188,11 @@ impl<'s> Slice<'s> {
     }
 }
 
-impl Sink for Slice<'_> {}
+impl<G: Guidance> Sink for Slice<'_, G> {}
 
-impl Sealed for Slice<'_> {
+impl<G: Guidance> Sealed for Slice<'_, G> {
+    type Guidance = G;
+
     #[inline(always)]
     fn filled(&self) -> usize {
         self.filled
@@ -233,6 +257,8 @@ pub(crate) struct Counter {
 impl Sink for Counter {}
 
 impl Sealed for Counter {
+    type Guidance = Unguided;
+
     #[inline(always)]
     fn filled(&self) -> usize {
         self.len

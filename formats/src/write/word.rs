@@ -1,5 +1,6 @@
 //! Fields that are the bits of one number.
 
+use super::guided::Word;
 use super::{Sink, Slice, State, Writer};
 use crate::Result;
 use crate::error::misuse;
@@ -12,15 +13,17 @@ impl<S: Sink> Writer<'_, S> {
     pub fn word(
         &mut self,
         len: Option<usize>,
-        write: impl FnOnce(&mut Writer<'_, Slice<'_>>) -> Result<()>,
+        write: impl FnOnce(&mut Writer<'_, Slice<'_, S::Guidance>>) -> Result<()>,
     ) -> Result<()> {
         let (mut word, mark, bias) = ([0; WIDEST_WORD + 8], self.plan.mark(), self.here());
         let (len, order, is_reversed) = Order::in_word(self.state.order, len, bias)?;
         let (bit, partial, backward, sealed_at) = (0, 0, false, None);
         let state = State { bias, bit, partial, backward, sealed_at, order, ..self.state.clone() };
-        let mut sink = Slice::new(&mut word);
+        let mut sink = Slice::with_guidance(&mut word);
         let mut aside = Writer { sink: &mut sink, plan: self.plan.lend(), state };
+        let outer = aside.enter_word(Word::of(is_reversed));
         let written = write(&mut aside);
+        aside.enter_word(outer);
         let is_full = aside.sink.filled() == len && aside.at_boundary();
         self.state.learn(&aside.state);
         self.plan.in_use = aside.plan.in_use;

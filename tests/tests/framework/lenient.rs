@@ -59,3 +59,17 @@ fn other_damage_is_still_an_error() {
     let error = Riff::decode_lenient(&[5, 1, 1, 1, 5, 0]).unwrap_err();
     assert_eq!(error.path().to_string(), "chunks[0].samples[0]");
 }
+
+#[test]
+fn a_cut_chain_gives_the_records_before_the_cut() {
+    #[derive(Debug, Decode)]
+    struct Book(#[format(chain = u8)] Vec<Page>);
+
+    #[derive(Debug, PartialEq, Decode)]
+    #[format(after(next = u8))]
+    struct Page([u8; 2]);
+
+    let (book, faults) = Book::decode_lenient(b"\x01ab\x04c").unwrap();
+    assert_eq!((book.0, faults.len()), (vec![Page(*b"ab")], 1));
+    assert!(Book::decode(b"\x01ab\x04c").is_err());
+}

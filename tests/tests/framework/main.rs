@@ -17,6 +17,7 @@ mod limits;
 mod names;
 mod offsets;
 mod over;
+mod over_unread;
 mod owners;
 mod references;
 mod reflection;

@@ -16,4 +16,7 @@ struct InlineOption(#[format(pointer = u8, inline = true)] Option<u8>);
 #[format(little, msb_first, word = u16)]
 struct ShortWord(#[format(bits = 12)] u16);
 
+#[derive(Decode)]
+struct Rom(#[format(at = 2, checksum(|bytes| bytes[0], over = origin))] u8);
+
 fn main() {}

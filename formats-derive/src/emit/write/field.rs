@@ -41,7 +41,15 @@ impl Writing<'_> {
             Some(_) => return TokenStream::new(),
         };
         self.homes[index].set(home);
-        code!(let mut #variable = #value;)
+        let (label, probe) = (&field.label, code!(__p::Of::value(&#variable)));
+        let recall = body.has_spare_bits(index).then(|| {
+            code! {
+                if let __p::Some(__old) = __writer.recall(#label, #probe.unknown(&#variable)) {
+                    #probe.assign(&mut #variable, __old);
+                }
+            }
+        });
+        code!(let mut #variable = #value; #recall)
     }
 
     pub(super) fn compute(&self, index: usize) -> TokenStream {

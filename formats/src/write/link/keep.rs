@@ -111,6 +111,33 @@ impl Image {
         Ok(())
     }
 
+    /// Puts other guests where there is nothing but `fill`, in their order.
+    fn use_room(&mut self, guests: &mut [Guest<'_>], fill: u8) -> Result<(), Full> {
+        let mut next = 0;
+        for guest in guests.iter_mut().filter(|guest| guest.start.is_none()) {
+            let (Piece { placement, open_ended, .. }, len) = (guest.piece, guest.bytes.len());
+            if placement.packed || *open_ended {
+                break;
+            }
+            next = next.max(guest.origin);
+            let start = loop {
+                let start = next.saturating_add(gap((next - guest.origin) as u64, placement.align));
+                let Some(place) = self.bytes.get(start..).and_then(|rest| rest.get(..len)) else {
+                    return Ok(());
+                };
+                let taken = self.overlaps(start..start + len).next().map(|taken| taken.end);
+                let used = place.iter().rposition(|byte| *byte != fill).map(|at| start + at + 1);
+                match taken.max(used) {
+                    Some(end) => next = end,
+                    None => break start,
+                }
+            };
+            self.take(start, guest.bytes)?;
+            (guest.start, next) = (Some(start), start + len);
+        }
+        Ok(())
+    }
+
     /// Puts the other guests at the end. That is aligned as they are, if it was in the original.
     fn append(&mut self, guests: &mut [Guest<'_>]) -> Result<(), Full> {
         let (old_len, taken_end) = (self.bytes.len(), self.taken.last_key_value().map(|it| *it.1));
@@ -198,7 +225,11 @@ impl<S: Sink> Writer<'_, S> {
                 self.pin(&mut image, first, start, guest.bytes)?;
             }
         }
-        let kept = image.keep(&mut guests, &original).and_then(|()| image.append(&mut guests));
+        let room = self.guide().room();
+        let kept = image
+            .keep(&mut guests, &original)
+            .and_then(|()| room.map_or(Ok(()), |fill| image.use_room(&mut guests, fill)))
+            .and_then(|()| image.append(&mut guests));
         self.room(kept)?;
         self.sink.cut(first);
         self.bytes(&image.bytes)?;

@@ -23,7 +23,7 @@ impl<S: Sink> Writer<'_, S> {
     #[inline(never)]
     pub(in crate::write) fn place_pieces(&mut self, mark: PlanMark, depth: u32) -> Result<()> {
         let due = self.plan.notes().linker.due(mark.pieces, depth);
-        if due.is_empty() {
+        if due.is_empty() && !self.has_places_to_keep() {
             return Ok(());
         }
         let mut linker = take(&mut self.plan.notes().linker);

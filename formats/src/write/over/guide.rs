@@ -6,13 +6,14 @@ use core::mem::take;
 use core::ops::Range;
 
 use super::sketch::{Outline, compare};
-use super::survey::Extent;
+use super::survey::{Extent, Map};
 use super::tree::{Begun, Id, Tree};
+use crate::write::guided::Word;
 use crate::write::link::hash;
 use crate::write::place::Asked;
 use crate::write::plan::PlanMark;
 use crate::write::{Part, Sink, Spelling, WriteMark, Writer};
-use crate::{BitOrder, Result};
+use crate::Result;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Task {
@@ -20,6 +21,8 @@ pub(super) enum Task {
     SketchNew,
     Learn,
     Apply,
+    /// The same with every target moved, for when their old places allow no layout.
+    ApplyAnew,
 }
 
 impl Task {
@@ -32,6 +35,12 @@ pub(in crate::write) struct Guide {
     task: Task,
     original: Vec<u8>,
     survey: Tree<Extent>,
+    numbers: Vec<u128>,
+    /// The original goes on after its fields.
+    has_rest: bool,
+    /// The fewest bytes at its end that would complete a target which it cuts off.
+    pub(super) cut: Option<usize>,
+    pub(in crate::write) word: Word,
     /// The sketch that is being made, and the last that was.
     sketching: Tree<Outline>,
     sketch: Tree<Outline>,
@@ -69,6 +78,10 @@ struct Frame {
     bound_to: Option<u32>,
     /// It stands for a target that cannot be read, and may have a length.
     unread: Option<Option<usize>>,
+    /// Its targets have been given their places.
+    is_laid_out: bool,
+    /// The byte that marks free room in it.
+    room: Option<u8>,
 }
 
 /// What the guide has to say about a target.
@@ -83,13 +96,17 @@ pub(in crate::write) enum Home {
 }
 
 impl Guide {
-    pub(super) fn new(original: Vec<u8>, survey: Tree<Extent>) -> Self {
+    pub(super) fn new(original: Vec<u8>, map: Map, has_rest: bool) -> Self {
         let sketching = Tree::default();
         Self {
             task: Task::SketchOld,
             original,
             frame: Frame::new(Part::Region, sketching.begin()),
-            survey,
+            survey: map.parts,
+numbers: map.numbers,
+has_rest,
+cut: None,
+word: Word::None,
             sketching,
             sketch: Tree::default(),
             spellings: BTreeMap::new(),
@@ -150,6 +167,7 @@ impl Guide {
 
     /// What the old value takes of that container, which is `own` if that is the one being written.
     pub(in crate::write) fn space(&mut self, own: impl FnOnce() -> Space) -> Option<Space> {
+        self.frame.is_laid_out = true;
         let node = self.frame.node?;
         if self.is_learning() {
             self.spaces.insert(node, own());
@@ -157,8 +175,32 @@ impl Guide {
         self.spaces.get(&node).cloned()
     }
 
+    /// Whether that container may have bytes that nothing reads, and has not been given them yet.
+    pub(in crate::write) fn awaits_layout(&self) -> bool {
+        let has_space = |node| !self.is_learning() && self.spaces.contains_key(&node);
+        let has_rest = self.has_rest && self.outer.is_empty();
+        !self.frame.is_laid_out && self.frame.node.is_some_and(|node| has_rest || has_space(node))
+    }
+
+    pub(in crate::write) fn offer_room(&mut self, fill: Option<u8>) {
+        self.frame.room = fill;
+    }
+
+    pub(in crate::write) fn room(&self) -> Option<u8> {
+        self.frame.room
+    }
+
+    pub(in crate::write) fn note_cut(&mut self, needed: usize) {
+        self.cut = Some(self.cut.map_or(needed, |fewest| fewest.min(needed)));
+    }
+
+    pub(in crate::write) fn number(&self, name: &'static str) -> Option<u128> {
+        let node = self.survey.child(self.frame.node?, Part::Number(name))?;
+        self.numbers.get(self.survey[node].bits.start as usize).copied()
+    }
+
     /// The bits of the original for the next padding of the current part, or of its field `name`.
-    fn padding(&mut self, name: &'static str, is_field: bool, nth: usize) -> Option<Range<u64>> {
+    pub(super) fn padding(&mut self, name: &'static str, is_field: bool, nth: usize) -> Option<Range<u64>> {
         let own = self.frame.node?;
         let node = match name {
             "" => {
@@ -188,6 +230,8 @@ impl Frame {
             paddings: 0,
             bound_to: None,
             unread: None,
+is_laid_out: false,
+room: None,
         }
     }
 
@@ -215,9 +259,11 @@ impl<S: Sink> Writer<'_, S> {
         if task == Task::Learn {
             guide.spellings.clear();
         }
+        guide.outer.clear();
+        (guide.cut, guide.word) = (None, Word::None);
         guide.frame = Frame {
             node: guide.survey.root().filter(|_| !task.is_sketch()),
-            outline: guide.sketch.root().filter(|_| task == Task::Apply),
+            outline: guide.sketch.root().filter(|_| matches!(task, Task::Apply | Task::ApplyAnew)),
             ..Frame::new(Part::Region, guide.sketching.begin())
         };
     }
@@ -314,7 +360,7 @@ impl<S: Sink> Writer<'_, S> {
             && (asked.position == frame.asked.position
                 || offset.wrapping_sub(origin.offset)
                     == old.start.wrapping_sub(extent.origin) as u64);
-        let is_free = frame.spelling < Spelling::AsWritten
+        let is_free = frame.spelling < Spelling::AsWritten && guide.word == Word::None
             && frame.bound_to.is_none_or(|depth| depth > origin.depth);
         (is_whole && is_where_it_was && is_free && !extent.is_damaged).then_some((
             frame.node?,
@@ -329,8 +375,9 @@ impl<S: Sink> Writer<'_, S> {
         let (start, unread) = (guide.frame.start.index, guide.frame.unread);
         let old = guide.extent().map(|extent| (extent.bytes(), extent.origin));
         self.leave_guided()?;
+        let may_stay = self.guide().task != Task::ApplyAnew;
         let (home, is_intact) = match (old, unread) {
-            (Some((Some(old), origin)), None) => {
+            (Some((Some(old), origin)), None) if may_stay => {
                 let guide = self.plan.notes().guide.as_ref();
                 let spelled = guide.and_then(|guide| guide.original.get(old.clone()));
                 let is_same = spelled == self.sink.contents().and_then(|all| all.get(start..));
@@ -372,42 +419,5 @@ impl<S: Sink> Writer<'_, S> {
     pub(in crate::write) fn restrict_guided(&mut self, spelling: Spelling) {
         let frame = &mut self.guide().frame;
         frame.spelling = frame.spelling.max(spelling);
-    }
-
-    /// Writes the original's next padding if that is `count` bytes long, and returns whether it did.
-    pub(in crate::write) fn pad_guided(&mut self, count: usize) -> Result<bool> {
-        let bits = self.guide().padding("", false, 0);
-        let guide = self.plan.notes().guide.as_ref();
-        let bytes = bits.zip(guide).and_then(|(bits, guide)| {
-            guide.original.get(bits.start.div_ceil(8) as usize..(bits.end / 8) as usize)
-        });
-        let Some(bytes) = bytes.filter(|bytes| bytes.len() == count) else { return Ok(false) };
-        let appended = self.sink.append(bytes);
-        self.room(appended).map(|()| true)
-    }
-
-    /// Copies into `run` what the original has at these `bits` of it, which nothing reads.
-    pub(in crate::write) fn fill_guided(
-        &mut self,
-        run: &mut [u8],
-        (name, is_field, nth): (&'static str, bool, usize),
-        bits: Range<u64>,
-    ) {
-        let (top_first, guide) = (self.state.order.bit != Some(BitOrder::LsbFirst), self.guide());
-        let Some(old) = guide.padding(name, is_field, nth) else { return };
-        // A field's own padding comes before its value.
-        let len = bits.end - bits.start;
-        let Some(start) = old.end.checked_sub(len).filter(|start| is_field || *start == old.start)
-        else {
-            return;
-        };
-        let place = |bit: u64| {
-            ((bit / 8) as usize, if top_first { 0x80 >> (bit % 8) } else { 1 << (bit % 8) })
-        };
-        for ((from, mask), (to, own)) in (start..).map(place).zip(bits.map(place)) {
-            if let (Some(old), Some(byte)) = (guide.original.get(from), run.get_mut(to)) {
-                *byte = if old & mask == 0 { *byte & !own } else { *byte | own };
-            }
-        }
     }
 }

@@ -9,6 +9,7 @@
 //!    original's spelling, and a target that fits gets its old place.
 
 mod guide;
+mod padding;
 mod sink;
 mod sketch;
 mod survey;
@@ -25,7 +26,10 @@ use survey::Survey;
 
 use super::plan::{Notes, Plan};
 use super::{State, Writer};
-use crate::{Decode, Encode, Reader, Result};
+use crate::{Decode, Encode, Error, ErrorKind, Reader, Result};
+
+/// About what the writer keeps for each target.
+const BYTES_PER_TARGET: u64 = 1024;
 
 /// `value`, written over the original that `reader` is at the start of.
 pub(crate) fn write_over<'a, T: Decode<'a, C> + Encode<C>, C: Clone>(
@@ -39,9 +43,14 @@ pub(crate) fn write_over<'a, T: Decode<'a, C> + Encode<C>, C: Clone>(
     let mut reader = fresh.watched_by(&survey);
     reader.state_order(order);
     let old: T = reader.read_with(context.clone())?;
+    let has_rest = reader.bits_left() > 0;
     reader.finish()?;
+    let map = survey.finish(original.len());
+    // Offsets that are met again and again cost memory that the size of the original does not show.
+    let repeated = map.targets.saturating_sub(original.len()) as u64;
+    limits.check_allocation(repeated.saturating_mul(BYTES_PER_TARGET), 0)?;
 
-    let mut guide = Some(Box::new(Guide::new(original.into(), survey.finish(original.len()))));
+    let mut guide = Some(Box::new(Guide::new(original.into(), map, has_rest)));
     let mut write = |value: &T, task| {
         let mut notes = Some(Box::new(Notes { guide: guide.take(), ..Notes::default() }));
         let written = run(&mut notes, task, |writer| {
@@ -54,8 +63,19 @@ pub(crate) fn write_over<'a, T: Decode<'a, C> + Encode<C>, C: Clone>(
     write(&old, Task::SketchOld)?;
     write(value, Task::SketchNew)?;
     let unedited = write(&old, Task::Learn)?;
-    let edited = write(value, Task::Apply)?;
-    Ok(if edited == unedited { original.into() } else { edited })
+    let edited = write(value, Task::Apply).or_else(|error| match error.kind() {
+        ErrorKind::Ambiguous => write(value, Task::ApplyAnew).map_err(|_| error),
+        _ => Err(error),
+    })?;
+    if edited == unedited {
+        return Ok(original.into());
+    }
+    let grown = edited.len().saturating_sub(original.len());
+    if guide.and_then(|guide| guide.cut).is_some_and(|needed| grown >= needed) {
+        let why = "a target that the original cuts off would be given these bytes: replace or remove it";
+        return Err(Error::new(ErrorKind::Ambiguous, original.len() as u64).with_message(why));
+    }
+    Ok(edited)
 }
 
 /// [`Writer::run`], with notes that hold a guide.

@@ -1,6 +1,6 @@
 //! The sink of a writer that has a guide.
 
-use crate::write::sink::Sealed;
+use crate::write::sink::{Guidance, Sealed};
 use crate::write::stack::Full;
 use crate::{Error, Sink};
 
@@ -9,8 +9,14 @@ pub(crate) struct Guided<'s, S>(pub(in crate::write) &'s mut S);
 
 impl<S: Sink> Sink for Guided<'_, S> {}
 
-impl<S: Sink> Sealed for Guided<'_, S> {
+pub struct WithGuide;
+
+impl Guidance for WithGuide {
     const IS_GUIDED: bool = true;
+}
+
+impl<S: Sink> Sealed for Guided<'_, S> {
+    type Guidance = WithGuide;
 
     fn filled(&self) -> usize {
         self.0.filled()

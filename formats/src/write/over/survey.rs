@@ -18,6 +18,15 @@ pub(super) struct Extent {
     pub(super) is_damaged: bool,
 }
 
+/// All that is known of an original.
+pub(super) struct Map {
+    pub(super) parts: Tree<Extent>,
+    /// The value of each [`Part::Number`], whose `bits` start at its index here.
+    pub(super) numbers: Vec<u128>,
+    /// How many offsets were followed.
+    pub(super) targets: usize,
+}
+
 impl Extent {
     /// Its bytes, if it is whole ones.
     pub(super) fn bytes(&self) -> Option<Range<usize>> {
@@ -37,6 +46,8 @@ struct State {
     /// How many runs of padding the root has so far.
     paddings: usize,
     muted: u32,
+    numbers: Vec<u128>,
+    targets: usize,
 }
 
 struct Open {
@@ -60,8 +71,10 @@ enum Spelling {
 }
 
 impl Survey {
-    pub(super) fn finish(&self, len: usize) -> Tree<Extent> {
-        self.0.take().tree.finish(Extent { bits: 0..8 * len as u64, origin: 0, is_damaged: true })
+    pub(super) fn finish(&self, len: usize) -> Map {
+        let State { tree, numbers, targets, .. } = self.0.take();
+        let parts = tree.finish(Extent { bits: 0..8 * len as u64, origin: 0, is_damaged: true });
+        Map { parts, numbers, targets }
     }
 
     fn note(&self, update: impl FnOnce(&mut State)) {
@@ -129,6 +142,13 @@ impl State {
         }
     }
 
+    fn keep_number(&mut self, name: &'static str, number: u128) {
+        let index = self.numbers.len() as u64;
+        self.numbers.push(number);
+        let extent = Extent { bits: index..index, origin: 0, is_damaged: false };
+        self.tree.end(self.tree.begin(), Part::Number(name), extent);
+    }
+
     fn pad(&mut self, bits: Range<u64>) {
         let count = self.open.last_mut().map_or(&mut self.paddings, |open| &mut open.paddings);
         *count += 1;
@@ -149,7 +169,11 @@ impl Observer for Survey {
     fn event(&self, event: Event) {
         self.note(|state| match event {
             Event::Region(start) => state.begin(Part::Region, start),
-            Event::Target(start) => state.begin(Part::Target, start),
+            Event::Target(start) => {
+state.targets += 1;
+state.begin(Part::Target, start);
+}
+Event::Number(name, number) => state.keep_number(name, number),
             Event::End(end) => state.end_place(end),
             Event::Origin(start) => state.origins.push(start),
             Event::OuterOrigin => drop(state.origins.pop()),
