@@ -54,10 +54,11 @@ impl<'c> Reading<'c> {
             Group::Alone(index) => self.alone(*index),
         });
         let asserts = body.asserts.iter().map(|assert| checks::assert(assert, None, body, scope));
-        let spares = (0..body.fields.len()).filter(|index| body.has_spare_bits(*index)).map(|index| {
-            let (label, variable) = (&body.fields[index].label, numbered("field", index));
-            code!(__reader.remember(#label, __p::Of::value(&#variable).unknown(&#variable));)
-        });
+        let spares =
+            (0..body.fields.len()).filter(|index| body.has_spare_bits(*index)).map(|index| {
+                let (label, variable) = (&body.fields[index].label, numbered("field", index));
+                code!(__reader.remember(#label, __p::Of::value(&#variable).unknown(&#variable));)
+            });
         framed(
             &body.frame,
             scope,

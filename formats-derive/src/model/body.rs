@@ -134,8 +134,12 @@ impl Body {
     /// Whether the field at `index` is a `wire` number with bits that no relation may own.
     pub fn has_spare_bits(&self, index: usize) -> bool {
         let field = &self.fields[index];
-        let takes_part = |link: &Link| link.source == index && link.place.is_whole() && link.owns_part();
-        field.member.is_none() && field.is_free() && !field.is_peeked() && self.links.iter().any(takes_part)
+        let takes_part =
+            |link: &Link| link.source == index && link.place.is_whole() && link.owns_part();
+        field.member.is_none()
+            && field.is_free()
+            && !field.is_peeked()
+            && self.links.iter().any(takes_part)
     }
 
     /// Whether `expr` may give another result at another time.
@@ -332,7 +336,8 @@ fn resolve_coverage(fields: &mut [Field], index: usize, mistakes: &Mistakes) {
         is_origin && field::named(fields, written).is_none()
     });
     if is_whole && fields[index].codec().is_some_and(|codec| codec.has_target()) {
-        let advice = "this checksum would cover itself: put it in a struct, and that struct at the offset";
+        let advice =
+            "this checksum would cover itself: put it in a struct, and that struct at the offset";
         mistakes.at(over.written.as_ref().unwrap_or(function), advice);
     }
     let covered = match over.written.as_ref().map(types::bare_expr) {

@@ -67,11 +67,11 @@ impl Link {
 
     /// Whether the relation may leave some bits of its source alone.
     pub fn owns_part(&self) -> bool {
-        let drops_bits = |expr: &Expr| {
-            matches!(expr, Expr::Binary(both) if matches!(both.op, BinOp::BitAnd(_) | BinOp::Shr(_) | BinOp::Rem(_)))
-        };
+        let drops_bits = |expr: &Expr| matches!(expr, Expr::Binary(both) if matches!(both.op, BinOp::BitAnd(_) | BinOp::Shr(_) | BinOp::Rem(_)));
         matches!(self.relation, Relation::Mask { .. } | Relation::Named { .. })
-            || self.formula().is_some_and(|formula| super::mentions::contains(&formula.expr, &drops_bits))
+            || self
+                .formula()
+                .is_some_and(|formula| super::mentions::contains(&formula.expr, &drops_bits))
     }
 
     /// Whether `operand` is another entry of the table that this fills.

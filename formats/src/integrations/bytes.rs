@@ -15,8 +15,8 @@ use crate::facts::{Facts, Measure};
 use crate::fuzz::lists::{GenerateExtent, GenerateList};
 use crate::fuzz::{Generate, Source};
 use crate::layout::{Describe, Shape};
-use crate::write::SinkParts;
 use crate::write::stack::Full;
+use crate::write::{SinkParts, Unguided};
 use crate::{Decode, Encode, Mode, Reader, Result, Sink, Writer};
 
 std::thread_local! {
@@ -223,7 +223,7 @@ impl PutEncoded for BytesMut {}
 impl Sink for BytesMut {}
 
 impl SinkParts for BytesMut {
-    type Guidance = crate::write::Unguided;
+    type Guidance = Unguided;
 
     #[inline(always)]
     fn filled(&self) -> usize {

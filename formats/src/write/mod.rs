@@ -48,12 +48,10 @@ pub(crate) use pass::too_many;
 pub use place::{Spot, WriteMark};
 pub(crate) use scope::Region;
 pub(crate) use sink::Counter;
-#[cfg(feature = "bytes")]
-pub(crate) use sink::Sealed as SinkParts;
 pub use sink::Sink;
 pub use sink::Slice;
 #[cfg(feature = "bytes")]
-pub(crate) use sink::Unguided;
+pub(crate) use sink::{Sealed as SinkParts, Unguided};
 pub use slot::{Room, Slot};
 pub use target::{Placement, Target, Ticket};
 pub use working::{Abilities, Working};

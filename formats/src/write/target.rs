@@ -316,7 +316,9 @@ impl<S: Sink> Writer<'_, S> {
     #[inline(always)]
     pub(super) fn place_targets(&mut self, mark: PlanMark, depth: u32) -> Result<()> {
         self.flush_partial()?;
-        if self.plan.is_empty() || self.plan.mark().pieces == mark.pieces && !self.has_places_to_keep() {
+        if self.plan.is_empty()
+            || self.plan.mark().pieces == mark.pieces && !self.has_places_to_keep()
+        {
             return Ok(());
         }
         self.apart(|writer| writer.place_pieces(mark, depth))

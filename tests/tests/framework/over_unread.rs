@@ -90,7 +90,10 @@ fn a_target_that_is_cut_off_gets_no_bytes_of_another() {
     struct Lump<'a>(#[format(wire(at: u8), wire(n: u8), at = at, len = n)] Lazy<'a, &'a str>);
 
     let original = b"\x02\x05\x02\x07\x04abcd";
-    assert_eq!(edited(original, |wad: &mut Wad| wad.0[0].0 = "x".into()), b"\x02\x05\x01\x07\x04x\0cd");
+    assert_eq!(
+        edited(original, |wad: &mut Wad| wad.0[0].0 = "x".into()),
+        b"\x02\x05\x01\x07\x04x\0cd"
+    );
     let mut wad = Wad::decode(original).unwrap();
     wad.0[0].0 = "abc".into();
     let error = wad.encode_over(original).unwrap_err();
@@ -103,7 +106,9 @@ fn a_target_grows_into_the_free_room_of_its_page() {
     struct Page<'a>(#[format(len = 10, padded, origin)] Cells<'a>);
 
     #[derive(Decode, Encode)]
-    struct Cells<'a>(#[format(count_prefix = u8, each(pointer = u8, len_prefix = u8))] Vec<&'a str>);
+    struct Cells<'a>(
+        #[format(count_prefix = u8, each(pointer = u8, len_prefix = u8))] Vec<&'a str>,
+    );
 
     let original = b"\x01\x08\0?\0\0\0\0\x01a";
     assert_eq!(edited(original, |page: &mut Page| page.0.0[0] = "abc"), b"\x01\x04\0?\x03abc\0\0");
@@ -122,7 +127,9 @@ fn all_targets_move_if_their_old_places_allow_no_layout() {
     assert_eq!(longer, b"\x02a\x02n\x02b\0c");
 
     #[derive(Debug, PartialEq, Decode, Encode)]
-    struct Blobs(#[format(count_prefix = u8, each(pointer = Leb128, len_prefix = u8))] Vec<Vec<u8>>);
+    struct Blobs(
+        #[format(count_prefix = u8, each(pointer = Leb128, len_prefix = u8))] Vec<Vec<u8>>,
+    );
 
     let original = Blobs(vec![vec![1; 114]]).encode().unwrap();
     for last in [vec![1; 114], vec![3; 3]] {

@@ -8,12 +8,12 @@ use core::ops::Range;
 use super::sketch::{Outline, compare};
 use super::survey::{Extent, Map};
 use super::tree::{Begun, Id, Tree};
+use crate::Result;
 use crate::write::guided::Word;
 use crate::write::link::hash;
 use crate::write::place::Asked;
 use crate::write::plan::PlanMark;
 use crate::write::{Part, Sink, Spelling, WriteMark, Writer};
-use crate::Result;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Task {
@@ -103,10 +103,10 @@ impl Guide {
             original,
             frame: Frame::new(Part::Region, sketching.begin()),
             survey: map.parts,
-numbers: map.numbers,
-has_rest,
-cut: None,
-word: Word::None,
+            numbers: map.numbers,
+            has_rest,
+            cut: None,
+            word: Word::None,
             sketching,
             sketch: Tree::default(),
             spellings: BTreeMap::new(),
@@ -200,7 +200,12 @@ word: Word::None,
     }
 
     /// The bits of the original for the next padding of the current part, or of its field `name`.
-    pub(super) fn padding(&mut self, name: &'static str, is_field: bool, nth: usize) -> Option<Range<u64>> {
+    pub(super) fn padding(
+        &mut self,
+        name: &'static str,
+        is_field: bool,
+        nth: usize,
+    ) -> Option<Range<u64>> {
         let own = self.frame.node?;
         let node = match name {
             "" => {
@@ -230,8 +235,8 @@ impl Frame {
             paddings: 0,
             bound_to: None,
             unread: None,
-is_laid_out: false,
-room: None,
+            is_laid_out: false,
+            room: None,
         }
     }
 
@@ -360,7 +365,8 @@ impl<S: Sink> Writer<'_, S> {
             && (asked.position == frame.asked.position
                 || offset.wrapping_sub(origin.offset)
                     == old.start.wrapping_sub(extent.origin) as u64);
-        let is_free = frame.spelling < Spelling::AsWritten && guide.word == Word::None
+        let is_free = frame.spelling < Spelling::AsWritten
+            && guide.word == Word::None
             && frame.bound_to.is_none_or(|depth| depth > origin.depth);
         (is_whole && is_where_it_was && is_free && !extent.is_damaged).then_some((
             frame.node?,

@@ -72,7 +72,8 @@ pub(crate) fn write_over<'a, T: Decode<'a, C> + Encode<C>, C: Clone>(
     }
     let grown = edited.len().saturating_sub(original.len());
     if guide.and_then(|guide| guide.cut).is_some_and(|needed| grown >= needed) {
-        let why = "a target that the original cuts off would be given these bytes: replace or remove it";
+        let why =
+            "a target that the original cuts off would be given these bytes: replace or remove it";
         return Err(Error::new(ErrorKind::Ambiguous, original.len() as u64).with_message(why));
     }
     Ok(edited)

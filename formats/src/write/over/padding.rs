@@ -32,7 +32,8 @@ impl<S: Sink> Writer<'_, S> {
             (self.state.order.bit != Some(BitOrder::LsbFirst), self.state.backward);
         let (guide, len) = (self.guide(), bits.end - bits.start);
         let Some(old) = guide.padding(name, is_field, nth) else { return };
-        let Some(lead) = (old.end - old.start).checked_sub(len).filter(|lead| is_field || *lead == 0)
+        let Some(lead) =
+            (old.end - old.start).checked_sub(len).filter(|lead| is_field || *lead == 0)
         else {
             return;
         };
@@ -44,7 +45,8 @@ impl<S: Sink> Writer<'_, S> {
                 _ if is_backward => (old.start + step, mask(old.start + step)),
                 _ => (old.start + lead + step, mask(old.start + lead + step)),
             };
-            let (old, byte) = (guide.original().get((from / 8) as usize), run.get_mut((to / 8) as usize));
+            let (old, byte) =
+                (guide.original().get((from / 8) as usize), run.get_mut((to / 8) as usize));
             if let (Some(old), Some(byte)) = (old, byte) {
                 *byte = if old & from_mask == 0 { *byte & !mask(to) } else { *byte | mask(to) };
             }

@@ -170,10 +170,10 @@ impl Observer for Survey {
         self.note(|state| match event {
             Event::Region(start) => state.begin(Part::Region, start),
             Event::Target(start) => {
-state.targets += 1;
-state.begin(Part::Target, start);
-}
-Event::Number(name, number) => state.keep_number(name, number),
+                state.targets += 1;
+                state.begin(Part::Target, start);
+            }
+            Event::Number(name, number) => state.keep_number(name, number),
             Event::End(end) => state.end_place(end),
             Event::Origin(start) => state.origins.push(start),
             Event::OuterOrigin => drop(state.origins.pop()),

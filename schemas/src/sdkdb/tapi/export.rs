@@ -12,7 +12,6 @@ use super::print::Printer;
 use super::syntax::Json;
 use super::{FAILED_PROJECTS, PUBLIC};
 use crate::sdkdb::bitstream::Budget;
-use crate::sdkdb::read::load::Loader;
 use crate::sdkdb::records::blocks::{ENUM, GLOBAL, OBJC_CLASS, OBJC_PROTOCOL};
 use crate::sdkdb::value::order::{Counts, rank};
 use crate::sdkdb::value::triple;
