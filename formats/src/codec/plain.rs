@@ -109,7 +109,9 @@ macro_rules! plain {
 
             #[inline(always)]
             fn write_many(&mut self, items: &[T], writer: &mut Writer<'_, impl Sink>) -> Result<usize> where T: Sized {
-                Ok(if T::write_at_once(items, writer) { items.len() } else { 0 })
+                let is_done = T::write_at_once(items, writer)
+                    || const { !matches!(T::WRITES.kind, Kind::Number { .. }) } && writer.in_windows(items, self)?;
+                Ok(if is_done { items.len() } else { 0 })
             }
         }
     )*};

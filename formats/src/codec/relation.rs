@@ -218,9 +218,8 @@ impl<S: Sink> Writer<'_, S> {
     ) -> bool {
         let wanted_now = source.stored && (!self.computes() || self.listening() == Listening::What);
         let line = term.line().filter(|_| !wanted_now && !term.rewraps::<N>());
-        let linked = blank
-            .zip(line)
-            .is_some_and(|((spot, facts), line)| self.link(spot, facts, line, nonzero, target));
+        let (Some((spot, facts)), Some(line)) = (blank, line) else { return false };
+        let linked = self.link(spot, facts, line, nonzero, target);
         if linked && source.stored {
             self.note_recomputed();
         }

@@ -106,6 +106,13 @@ pub(super) fn has_overlong<'a, T: Generate<'a, C>, C: Clone>(bytes: &'a [u8], co
     reader.read_with::<T, C>(context.clone()).is_ok() && reader.has_met_overlong()
 }
 
+/// Whether `bytes` have padding, whose contents are not written back.
+pub(super) fn has_padding<'a, T: Generate<'a, C>, C: Clone>(bytes: &'a [u8], context: &C) -> bool {
+    let found = core::cell::Cell::new(false);
+    let inspector = Inspector::new(|field| found.set(found.get() || field.part == Some("padding")));
+    inspector.watch(reader(bytes)).read_with::<T, C>(context.clone()).is_ok() && found.get()
+}
+
 /// Gives `bytes` to a feed in pieces. The record must come as soon as it is whole, and only once.
 pub(super) fn check_feed<'a, T: Generate<'a, C> + PartialEq + Debug, C: Clone>(
     bytes: &'a [u8],

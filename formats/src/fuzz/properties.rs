@@ -4,7 +4,8 @@ use alloc::vec::Vec;
 use core::fmt::Debug;
 
 use super::paths::{
-    check_dump, check_feed, check_over, check_seq, check_slices, has_overlong, hides_damage, reader,
+    check_dump, check_feed, check_over, check_seq, check_slices, has_overlong, has_padding,
+    hides_damage, reader,
 };
 use super::{Arena, Generate, Source, Tolerance};
 use crate::codec::optional::is_same;
@@ -283,6 +284,8 @@ fn check_input<'a, T: Generate<'a, C> + PartialEq + Debug, C: Clone>(
         // Once its numbers have shrunk, a value may no longer fill its room.
         Err((ErrorKind::Mismatch | ErrorKind::OutOfRange | ErrorKind::Ambiguous, _))
             if has_overlong::<T, C>(bytes, context) => {}
+        // Without what was in its own padding, a last item may look like the padding of its list.
+        Err((ErrorKind::Ambiguous, _)) if has_padding::<T, C>(bytes, context) => {}
         Err((_, error)) => {
             panic!("{bytes:02x?} reads as {value:?}, which cannot be written: {error}")
         }

@@ -5,9 +5,12 @@ use crate::codec::items::{ReadList, WriteList, read_items, take_plain};
 use crate::codec::plain::Shared;
 use crate::codec::{ReadField, WriteField};
 use crate::facts::order::Order;
-use crate::facts::{Facts, Kind, Measure};
+use crate::facts::{Facts, Kind, Measure, Traits};
 use crate::formula::Number;
-use crate::{Decode, Encode, Error, ErrorKind, Mode, Reader, Result, Sink, Size, Value, Writer};
+use crate::{
+    BitOrder, ByteOrder, Decode, Encode, Error, ErrorKind, Mode, Reader, Result, Sink, Size, Value,
+    Writer,
+};
 
 const fn array_of(item: Facts, len: usize, of_bytes: bool) -> Facts {
     item.times(len).of_kind(if of_bytes { Kind::ByteArray } else { Kind::Other })
@@ -31,12 +34,26 @@ impl<'a, T: Decode<'a, C>, C, const N: usize> Decode<'a, C> for [T; N] {
 
     #[inline(always)]
     fn load_plain(bytes: &'a [u8], order: Order) -> Self {
-        let size = const { T::READS.least as usize / 8 };
-        let bytes = &bytes[..N * size];
-        core::array::from_fn(
-            #[inline(always)]
-            |index| T::load_plain(&bytes[index * size..][..size], order),
-        )
+        // The loop may not be inlined, so the size and the byte order are part of its type.
+        #[inline(always)]
+        fn load<'a, T: Decode<'a, C>, C, const N: usize, const BIG: bool>(
+            bytes: &'a [u8],
+            bit: Option<BitOrder>,
+        ) -> [T; N] {
+            core::array::from_fn(
+                #[inline(always)]
+                move |index| {
+                    let size = const { T::READS.least as usize / 8 };
+                    let byte = Some(if BIG { ByteOrder::Big } else { ByteOrder::Little });
+                    T::load_plain(&bytes[..N * size][index * size..][..size], Order { byte, bit })
+                },
+            )
+        }
+        match const { T::READS.has(Traits::WANTS_BYTE_ORDER) } && order.byte == Some(ByteOrder::Big)
+        {
+            true => load::<T, C, N, true>(bytes, order.bit),
+            false => load::<T, C, N, false>(bytes, order.bit),
+        }
     }
 
     // By way of a `Vec`, since a large array would not fit the stack.

@@ -5,6 +5,7 @@ use super::plan::Plan;
 use super::{Sink, Slice, Slot, State, Writer};
 use crate::Result;
 use crate::codec::WriteField;
+use crate::facts::order::Order;
 
 /// Where a calm writer has left room. If it is not calm when it comes back, this makes a full slot.
 #[derive(Clone, Copy)]
@@ -12,19 +13,19 @@ pub struct CalmHole {
     pub(crate) index: usize,
     pub(super) guess: usize,
     pub(super) asked: Asked,
+    order: Order,
 }
 
 impl<S: Sink> Writer<'_, S> {
     #[inline(always)]
     pub(crate) fn calm_hole(&self) -> CalmHole {
         let (guess, asked) = (self.state.guesses, self.state.asked.get());
-        CalmHole { index: self.sink.filled(), guess, asked }
+        CalmHole { index: self.sink.filled(), guess, asked, order: self.state.order }
     }
 
-    /// The spot of `hole`, under the orders now in force.
     #[inline(always)]
     pub(crate) fn calm_spot(&self, hole: CalmHole) -> Spot {
-        Spot { index: hole.index, bit: 0, backward: false, ..self.spot() }
+        Spot { index: hole.index, bit: 0, backward: false, order: hole.order, ..self.spot() }
     }
 
     /// How many bytes follow the `len` that were left at `hole`.

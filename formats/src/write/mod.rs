@@ -29,6 +29,7 @@ mod tail;
 mod target;
 #[cfg(feature = "alloc")]
 mod whole;
+mod window;
 mod word;
 mod working;
 

@@ -250,7 +250,11 @@ impl Writing<'_> {
             let mut __can_change = false;
             #can_change
             let __blank = if __can_change { #blank } else { __p::None };
-            if #current.is_some_and(|__current| __writer.link_source(#source, __current, #term, __blank, #nonzero, __result)) {
+            let __is_linked = match #current {
+                __p::Some(__current) => __writer.link_source(#source, __current, #term, __blank, #nonzero, __result),
+                __p::None => false,
+            };
+            if __is_linked {
                 #clear
             } else {
                 #by_linker = false;

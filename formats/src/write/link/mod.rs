@@ -146,13 +146,23 @@ impl Linker {
         self.turns - count
     }
 
+    /// Makes a heap for `level`, with room for a small table so that this need not grow step by step.
+    #[cold]
+    fn add_level(&mut self, level: u32) {
+        const BYTES: usize = 1000;
+        const LINKS: usize = 32;
+        let heap = || Heap { bytes: Vec::with_capacity(BYTES), gaps: Vec::new() };
+        self.heaps.resize_with(level as usize + 1, heap);
+        self.links.reserve(LINKS);
+    }
+
     /// Starts a target, which is to be appended to the heap of its level.
     #[inline(always)]
     pub(super) fn open(&mut self, ticket: Ticket, request: &Request) -> Opened {
         let Request { placement, origin, level, fixed, first_pass } = *request;
         let turn = ticket.0.unwrap_or_else(|| self.take_turns(1));
         if self.heaps.len() <= level as usize {
-            self.heaps.resize_with(level as usize + 1, Heap::default);
+            self.add_level(level);
         }
         let heap = &mut self.heaps[level as usize];
         let (first_gap, bytes) = (heap.gaps.len(), &mut heap.bytes);
