@@ -243,6 +243,19 @@ pub(crate) fn read_items<'a, T, E: Extent<T>, C: ReadField<'a, T>, M: Mode>(
                     return Ok(());
                 }
                 let around = reader.surroundings();
+                // With nothing to judge, the item need not be wrapped with a verdict.
+                if const { !E::JUDGES && !E::LOOKS_AHEAD && C::FACTS.least > 0 } {
+                    match reader.within(
+                        index,
+                        #[inline(always)]
+                        |reader| codec.read_item(reader),
+                    ) {
+                        Ok(item) => keep(item, reader)?,
+                        Err(error) => return reader.end_cut_list(error, around),
+                    }
+                    index += 1;
+                    continue;
+                }
                 let (item, last) = match read_item(index, extent, codec, reader) {
                     Ok(Some(item)) => item,
                     Ok(None) => return Ok(()),

@@ -208,10 +208,14 @@ impl<'a, T, P: Prefix, C: ReadField<'a, T>> ReadField<'a, T> for Inline<Pointer<
         if !self.0 {
             return self.1.read(reader);
         }
-        reader.region(self.1.own_len(reader.offset())?, |reader| {
-            let value = self.1.inner.read(reader)?;
-            skip_padding(reader).map(|()| value)
-        })
+        reader.region(
+            self.1.own_len(reader.offset())?,
+            #[inline(always)]
+            |reader| {
+                let value = self.1.inner.read(reader)?;
+                skip_padding(reader).map(|()| value)
+            },
+        )
     }
 }
 

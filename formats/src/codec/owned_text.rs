@@ -120,7 +120,10 @@ fn read_units<'a, U: crate::Decode<'a>>(
     decode: impl FnOnce(&[U], u64) -> Result<String>,
 ) -> Result<String> {
     let (count, mark, allocated) = (extent.open(reader)?, reader.mark(), reader.allocated());
-    let units = reader.muted(|reader| read_vec(count, extent, &mut Plain(()), reader))?;
+    let units = reader.muted(
+        #[inline(always)]
+        |reader| read_vec(count, extent, &mut Plain(()), reader),
+    )?;
     reader.release_since(allocated);
     let text = decode(&units, mark.offset())?;
     reader.allocate(text.len())?;

@@ -79,7 +79,10 @@ impl<T: ?Sized, L: Stated<u64>, C: WriteField<T>> WriteField<T> for Len<L, C> {
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         if let Some(len) = counted::<T, C>(value) {
             self.len.confirm(len, writer)?;
-            return writer.unsealed(|writer| self.inner.write(value, writer));
+            return writer.unsealed(
+                #[inline(always)]
+                |writer| self.inner.write(value, writer),
+            );
         }
         writer.restrict(Spelling::OfThisLength);
         let region = writer.open_region()?;
@@ -117,7 +120,10 @@ impl<T: ?Sized, P: Prefix, C: WriteField<T>> WriteField<T> for LenPrefix<P, C> {
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         if let Some(len) = counted::<T, C>(value) {
             self.prefix.write(len, writer)?;
-            return writer.unsealed(|writer| self.inner.write(value, writer));
+            return writer.unsealed(
+                #[inline(always)]
+                |writer| self.inner.write(value, writer),
+            );
         }
         write_prefixed(
             &mut self.prefix,
@@ -234,7 +240,11 @@ impl<'a, T, K: Terminal, C: ReadField<'a, T>> ReadField<'a, T> for Delimited<K, 
     #[inline]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
         let len = Extent::<u8>::read_bytes(&mut self.0, &mut reader.clone())?.len();
-        let value = reader.region(len, |reader| self.1.read(reader))?;
+        let value = reader.region(
+            len,
+            #[inline(always)]
+            |reader| self.1.read(reader),
+        )?;
         Extent::<u8>::close_bytes(&mut self.0, reader).map(|()| value)
     }
 }

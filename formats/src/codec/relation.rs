@@ -114,7 +114,11 @@ pub struct Item<'e, V>(&'e Each<V>, usize);
 impl<V: Copy> Stated<V> for Item<'_, V> {
     #[inline(always)]
     fn confirm(&self, actual: V, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
-        self.0.0.borrow_mut().push(Some((self.1, actual))).map_err(|_| too_many(writer.here()))
+        const SMALL_TABLE: usize = 32;
+        let results = &mut *self.0.0.borrow_mut();
+        let room = if results.len() == 0 { results.reserve(SMALL_TABLE) } else { Ok(()) };
+        room.and_then(|()| results.push(Some((self.1, actual))))
+            .map_err(|_| too_many(writer.here()))
     }
 }
 

@@ -129,7 +129,10 @@ impl<'a, T, C: ReadField<'a, T>> ReadField<'a, T> for Peek<C> {
 
     #[inline(always)]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
-        reader.look_ahead(|reader| self.0.read(reader))
+        reader.look_ahead(
+            #[inline(always)]
+            |reader| self.0.read(reader),
+        )
     }
 }
 

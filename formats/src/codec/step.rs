@@ -213,7 +213,7 @@ impl Gap {
 }
 
 impl<'a, T: From<&'a [u8]>> ReadField<'a, T> for Gap {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<T> {
         let bytes = reader.bytes_or_fewer(self.len(reader.position()))?;
         reader.report_bytes(bytes, Value::Bytes(bytes));
@@ -222,7 +222,7 @@ impl<'a, T: From<&'a [u8]>> ReadField<'a, T> for Gap {
 }
 
 impl<T: AsRef<[u8]>> WriteField<T> for Gap {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn write(&mut self, value: &T, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         writer.require_boundary()?;
         let (bytes, len) = (value.as_ref(), self.len(writer.position()));

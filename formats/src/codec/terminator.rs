@@ -285,13 +285,13 @@ pub fn trimmed(fill: u8) -> Trimmed {
 const ENDS_IN_FILL: &str = "the value ends with its own padding";
 
 impl<T> Extent<T> for Trimmed {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open(&mut self, _: &mut Reader<'_, impl Mode>) -> Result<Option<usize>> {
         self.solid = None;
         Ok(None)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn ends(&mut self, _: Facts, reader: &mut Reader<'_, impl Mode>) -> Result<bool> {
         let (front, rest) = (reader.bounds().front as u64, reader.available());
         if !self.solid.is_some_and(|solid| (front..front + rest.len() as u64).contains(&solid)) {
@@ -301,7 +301,7 @@ impl<T> Extent<T> for Trimmed {
         Ok(self.solid.is_none())
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read_bytes<'a>(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<&'a [u8]> {
         reader.bytes(
             reader
@@ -360,7 +360,7 @@ impl<T> WriteExtent<T> for Trimmed {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn check_bytes(&mut self, bytes: &[u8], writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         if bytes.last() == Some(&self.fill) {
             writer.object(writer.ambiguous(ENDS_IN_FILL))?;
@@ -368,7 +368,7 @@ impl<T> WriteExtent<T> for Trimmed {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn end(&mut self, _: Facts, writer: &mut Writer<'_, impl Sink>) -> Result<()> {
         let end = writer.mark();
         // The reader stops inside a byte only if all of that is fill.

@@ -355,7 +355,7 @@ macro_rules! zigzag {
             #[inline(always)]
             fn read(&mut self, reader: &mut Reader<'a, impl Mode>) -> Result<$signed> {
                 let mark = reader.mark();
-                let folded = reader.muted(|reader| self.0.read(reader))?;
+                let folded = reader.muted(#[inline(always)] |reader| self.0.read(reader))?;
                 report_integer(((folded >> 1) as $signed ^ -((folded & 1) as $signed)) as u128, mark, reader)
             }
         }

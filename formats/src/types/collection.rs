@@ -84,7 +84,11 @@ fn one_by_one<'a, T>(
     codec: &mut impl ReadField<'a, T>,
     reader: &mut Reader<'a, impl Mode>,
 ) -> Result<Vec<T>> {
-    let mut items = Vec::with_capacity(count.map_or(0, |count| cautious::<T>(count, reader)));
+    let expected = match (count, codec.facts().size.bytes()) {
+        (None, Some(size @ 1..)) if fills(extent) => Some(reader.available().len() / size),
+        _ => count,
+    };
+    let mut items = Vec::with_capacity(expected.map_or(0, |count| cautious::<T>(count, reader)));
     read_items(
         count,
         extent,
@@ -163,12 +167,12 @@ macro_rules! from_vec {
                 read_given_list(given, &mut Shared(context), reader)
             }
 
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn read_before_fill(fill: u8, reader: &mut Reader<'a, impl Mode>, context: &mut C) -> Result<Self> {
                 Self::read_list(&mut trimmed(fill), &mut Shared(context), reader)
             }
 
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn read(reader: &mut Reader<'a, impl Mode>, context: &mut C) -> Result<Self> {
                 Self::read_list(&mut ToEnd::default(), &mut Shared(context), reader)
             }

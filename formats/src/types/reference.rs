@@ -107,12 +107,12 @@ const fn optional(contents: Facts) -> Facts {
 impl<'a, T: Decode<'a, C>, C> Decode<'a, C> for Option<T> {
     const READS: Facts = optional(T::READS);
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read_present(reader: &mut Reader<'a, impl Mode>, context: &mut C) -> Result<Self> {
         T::read(reader, context).map(Some)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(reader: &mut Reader<'a, impl Mode>, context: &mut C) -> Result<Self> {
         IfAnyLeft(Shared(context)).read(reader)
     }
@@ -121,7 +121,7 @@ impl<'a, T: Decode<'a, C>, C> Decode<'a, C> for Option<T> {
 impl<T: Encode<C>, C> Encode<C> for Option<T> {
     const WRITES: Facts = optional(T::WRITES);
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn write_present(
         value: &Self,
         writer: &mut Writer<'_, impl Sink>,
@@ -135,7 +135,7 @@ impl<T: Encode<C>, C> Encode<C> for Option<T> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn write(&self, writer: &mut Writer<'_, impl Sink>, context: &mut C) -> Result<()> {
         IfAnyLeft(Shared(context)).write(self, writer)
     }

@@ -93,7 +93,7 @@ const C_STRING: Facts = Facts::bits(8).then(Facts::NOTHING.varying());
 impl<'a> Decode<'a> for &'a CStr {
     const READS: Facts = C_STRING;
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(reader: &mut Reader<'a, impl Mode>, (): &mut ()) -> Result<Self> {
         if reader.is_backward() {
             return Err(crate::error::misuse::not_backward(reader.offset()));
@@ -129,7 +129,7 @@ impl Encode for CStr {
         Measure::bytes(text.count_bytes() + 1)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn write(&self, writer: &mut Writer<'_, impl Sink>, (): &mut ()) -> Result<()> {
         writer.require_boundary()?;
         writer.require_forward()?;

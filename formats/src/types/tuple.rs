@@ -54,7 +54,7 @@ macro_rules! tuple {
 
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn read(reader: &mut Reader<'a, impl Mode>, context: &mut Context) -> Result<Self> {
-                Ok(($(reader.within(stringify!($index), |reader| $item::read(reader, context))?,)*))
+                Ok(($(reader.within(stringify!($index), #[inline(always)] |reader| $item::read(reader, context))?,)*))
             }
         }
 
@@ -68,7 +68,7 @@ macro_rules! tuple {
 
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn write(&self, writer: &mut Writer<'_, impl Sink>, context: &mut Context) -> Result<()> {
-                $(writer.within(stringify!($index), |writer| Shared(&mut *context).write_item(&self.$index, writer))?;)*
+                $(writer.within(stringify!($index), #[inline(always)] |writer| Shared(&mut *context).write_item(&self.$index, writer))?;)*
                 Ok(())
             }
         }

@@ -303,6 +303,7 @@ impl<S: Sink> Writer<'_, S> {
     }
 
     /// The bits before `mark` in the byte that it lies in.
+    #[inline(always)]
     pub(crate) fn bits_before(&mut self, mark: WriteMark) -> Option<(u8, BitOrder)> {
         let (filled, partial) = (self.sink.filled(), self.state.partial);
         let byte =

@@ -25,6 +25,7 @@ mod refusals;
 mod requests;
 mod streams;
 mod tables;
+mod windows;
 mod words;
 
 use formats::{Error, ErrorKind};

@@ -157,28 +157,29 @@ impl Linker {
         let (mut all_fit, mut kept, mut next) = (true, first, first);
         while let Some(link) = self.links.get(next) {
             let (id, recipe) = (link.recipe, self.recipes[link.recipe]);
-            let alike = self.links[next..].iter().map_while(|link| {
-                let placed = self.pieces[link.piece].placed.filter(|_| link.recipe == id)?;
-                Some((link.at, placed.position + link.skip as u64))
-            });
+            let Some(placed) = self.pieces[link.piece].placed else {
+                (self.links[kept], kept, next) = (*link, kept + 1, next + 1);
+                continue;
+            };
+            let piece = link.piece;
+            let alike = self.links[next..]
+                .iter()
+                .take_while(|link| (link.piece, link.recipe) == (piece, id))
+                .map(|link| (link.at, placed.position + link.skip as u64));
             let buffer = match recipe.level == level {
-                _ if self.pieces[link.piece].placed.is_none() => {
-                    (self.links[kept], kept, next) = (*link, kept + 1, next + 1);
-                    continue;
-                }
                 true => sink.as_deref_mut(),
                 false => Some(&mut self.heaps[recipe.level as usize - 1].bytes[..]),
             };
             // With its numbers constant, the commonest kind of offset is a single store.
-            let word = Recipe {
-                form: Form { bits: 32, signed: false, ..recipe.form },
+            let word = |top_first| Recipe {
+                form: Form { bits: 32, signed: false, top_first },
                 line: Line::IDENTITY,
                 ..recipe
             };
-            let (len, fit) = if recipe == word {
-                word.fill_all(alike, buffer)
-            } else {
-                recipe.fill_all(alike, buffer)
+            let (len, fit) = match buffer {
+                Some(buffer) if recipe == word(true) => word(true).fill_all(alike, Some(buffer)),
+                Some(buffer) if recipe == word(false) => word(false).fill_all(alike, Some(buffer)),
+                buffer => recipe.fill_all(alike, buffer),
             };
             (next, all_fit) = (next + len, all_fit && fit);
         }
