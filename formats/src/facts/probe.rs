@@ -273,7 +273,7 @@ macro_rules! shared {
         impl<$($parameters)*> Of<$pointer> {
             /// The owner of the members of a value, if they can be changed.
             #[inline(always)]
-            pub fn unshared<'v>(self, _: &'v mut $pointer) -> Option<&'v mut T> {
+            pub fn unshared<P>(self, _: &mut P) -> Option<&mut T> {
                 None
             }
         }
