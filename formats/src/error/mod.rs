@@ -3,6 +3,8 @@
 //! What makes an error is cold. Without an allocator it is inlined instead, so that the details which
 //! a program never looks at take no room in it.
 
+#[cfg(feature = "alloc")]
+mod boxed;
 mod datum;
 mod kind;
 pub(crate) mod misuse;
@@ -40,7 +42,7 @@ pub type Result<T, E = Error> = core::result::Result<T, E>;
 pub struct Error {
     // One word, so that results stay small on the successful path.
     #[cfg(feature = "alloc")]
-    details: Box<Details>,
+    details: boxed::Boxed<Details>,
     #[cfg(not(feature = "alloc"))]
     details: Details,
 }
@@ -75,7 +77,7 @@ impl Error {
             cause: None,
         };
         #[cfg(feature = "alloc")]
-        let details = Box::write(room, details);
+        let details = Box::write(room, details).into();
         Self { details }
     }
 
@@ -189,7 +191,7 @@ impl Error {
 
         let Details { path, cause, .. } = &*self.details;
         let (path, cause) = (path.clone(), cause.as_ref().map(|cause| cause.to_string().into()));
-        Self { details: Box::new(Details { path, cause, ..*self.details }) }
+        Self { details: Box::new(Details { path, cause, ..*self.details }).into() }
     }
 
     fn describe(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

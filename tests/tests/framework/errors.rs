@@ -93,7 +93,7 @@ fn a_failed_write_leaves_the_output_as_it_was() {
 
 #[test]
 fn an_error_is_one_word() {
-    assert_eq!(size_of::<formats::Result<()>>(), size_of::<usize>());
+    assert_eq!(size_of::<formats::Error>(), size_of::<usize>());
 }
 
 #[test]
