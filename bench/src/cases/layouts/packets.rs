@@ -21,7 +21,7 @@ struct Datagram<'a> {
 }
 
 impl<'a> Datagram<'a> {
-    #[inline]
+    #[inline(always)]
     fn of([from, to, len, checksum]: [u16; 4], payload: &'a [u8]) -> Option<Self> {
         (usize::from(len) == payload.len() + 8).then_some(Self { from, to, checksum, payload })
     }
@@ -31,14 +31,17 @@ pub fn udp_decode() -> Outcome {
     let noise = noise(400_000);
     let datagram = |bytes| Datagram { from: 5004, to: 5006, checksum: 1, payload: bytes };
     let inputs = encoded(&noise.chunks(40).map(datagram).collect::<Vec<_>>());
+    #[inline(always)]
     fn hand(mut input: &[u8]) -> Option<Datagram<'_>> {
         let head: &[u8; 8] = take(&mut input)?;
         Datagram::of([0, 2, 4, 6].map(|start| u16::from_be_bytes(at(head, start))), input)
     }
+    #[inline(always)]
     fn zerocopy(input: &[u8]) -> Option<Datagram<'_>> {
         let (head, payload) = <[U16; 4]>::ref_from_prefix(input).ok()?;
         Datagram::of(head.map(U16::get), payload)
     }
+    #[inline(always)]
     fn etherparse(input: &[u8]) -> Option<Datagram<'_>> {
         let head = etherparse::UdpHeaderSlice::from_slice(input).ok()?;
         Datagram::of(
@@ -72,7 +75,7 @@ struct Rtp<'a> {
     payload: &'a [u8],
 }
 
-#[inline]
+#[inline(always)]
 fn read(mut input: &[u8]) -> Option<Rtp<'_>> {
     let head: &[u8; 12] = take(&mut input).filter(|head: &&[u8; 12]| head[0] >> 6 == 2)?;
     Some(Rtp {
@@ -88,7 +91,7 @@ fn read(mut input: &[u8]) -> Option<Rtp<'_>> {
     })
 }
 
-#[inline]
+#[inline(always)]
 fn write(packet: &Rtp, out: &mut Vec<u8>) -> Option<()> {
     let len = packet.contributors.len();
     if len & !0x3c != 0 || packet.kind > 0x7f {
